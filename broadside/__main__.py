@@ -1,0 +1,5 @@
+import sys
+
+from broadside.cli import main
+
+sys.exit(main())

@@ -1,0 +1,48 @@
+"""The `broadside` command. A subcommand is imported only when it runs, so that all start at once."""
+
+import argparse
+import importlib
+import sys
+from collections.abc import Sequence
+
+from broadside.exits import exit_status
+
+COMMANDS = {
+    "demo": "watch a whole game, from opening the channel to settling it on chain",
+    "play": "play in the terminal, against a friend or the computer",
+    "serve": "serve the page and the Game API",
+    "bot": "let the computer play unattended",
+    "check": "say whether a fleet is legal",
+    "verify": "check the moves and signatures of a game record",
+    "create": "open a channel",
+    "join": "join an open channel",
+    "abort": "close a channel that nobody has joined",
+    "lobby": "list the channels that wait for an opponent",
+    "stats": "show the leaderboard, or one player",
+    "node": "run the embedded regtest node",
+    "relay": "run a relay for off-chain messages",
+    "tower": "watch channels for players who are offline",
+    "scenario": "run a regtest scenario and tell its story",
+}
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    arguments = list(sys.argv[1:] if argv is None else argv)
+    return exit_status("broadside", lambda: _run(arguments))
+
+
+def _run(arguments: list[str]) -> int:
+    parser = argparse.ArgumentParser(prog="broadside", description="Game channels for Xaya.")
+    parser.add_argument("--version", action="store_true", help="show the version and exit")
+    subparsers = parser.add_subparsers(title="commands", metavar="COMMAND")
+    for name, summary in COMMANDS.items():
+        subparser = subparsers.add_parser(name, help=summary, description=summary)
+        if arguments[:1] == [name]:
+            command = importlib.import_module(f"broadside.commands.{name}")
+            command.configure(subparser)
+            return int(command.run(subparser.parse_args(arguments[1:])))
+    if parser.parse_args(arguments).version:
+        print(importlib.import_module("broadside.version").describe())
+    else:
+        parser.print_help()
+    return 0

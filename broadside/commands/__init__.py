@@ -1,0 +1,1 @@
+"""One module for each `broadside NAME`, with `configure(parser)` and `run(args)`."""

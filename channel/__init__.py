@@ -1,0 +1,1 @@
+"""Game channels: signatures, proofs, disputes and the off-chain engine."""

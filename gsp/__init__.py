@@ -1,0 +1,5 @@
+"""Follows a Xaya node and keeps the state of any game in SQLite."""
+
+from gsp.errors import SetupError
+
+__all__ = ["SetupError"]

@@ -1,0 +1,41 @@
+"""What every long-running command shares: its event loop, its log and how it stops."""
+
+import asyncio
+import logging
+import signal
+from collections.abc import Awaitable, Callable
+
+import uvloop
+
+
+def run_service(service: Callable[[], Awaitable[object]]) -> int:
+    """Run `service` until it returns or a signal cancels it. Either is a clean exit."""
+    logging.basicConfig(level=logging.INFO, format="%(asctime)s %(levelname)s %(message)s")
+    run_until_signal(service)
+    return 0
+
+
+def run_until_signal(work: Callable[[], Awaitable[object]]) -> bool:
+    """Run `work` on a new loop. False if SIGINT, SIGTERM or SIGHUP cancelled it."""
+    with asyncio.Runner(loop_factory=uvloop.new_event_loop) as runner:
+        return runner.run(_cancel_on_signal(work))
+
+
+async def _cancel_on_signal(work: Callable[[], Awaitable[object]]) -> bool:
+    task = asyncio.ensure_future(work())
+
+    def cancel_once() -> None:
+        # A second Ctrl-C must not cut the clean-up short.
+        if not task.cancelling():
+            task.cancel()
+
+    loop = asyncio.get_running_loop()
+    for number in (signal.SIGINT, signal.SIGTERM):
+        loop.add_signal_handler(number, cancel_once)
+    if signal.getsignal(signal.SIGHUP) != signal.SIG_IGN:  # nohup asks us to outlive the terminal.
+        loop.add_signal_handler(signal.SIGHUP, cancel_once)
+    await asyncio.wait([task])
+    if task.cancelled():
+        return False
+    task.result()
+    return True

@@ -1,0 +1,1 @@
+"""An embedded Xaya-compatible node, and scenarios to run on it."""

@@ -1,0 +1,1 @@
+"""Chess and Go as channel games."""
