@@ -1,4 +1,4 @@
-"""The `broadside` command. A subcommand is imported only when it runs, so that all start at once."""
+"""The `broadside` command. A subcommand is imported only when it runs, for a quick start."""
 
 import argparse
 import importlib

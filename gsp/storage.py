@@ -118,7 +118,7 @@ def _checked_version(db: Database, path: Path, newest: int, labels: Mapping[str,
 def _check_labels(db: Database, path: Path, labels: Mapping[str, str]) -> None:
     if not db.table_exists("main", "store_labels"):
         raise SetupError(f"{path} was made by another program. Use another data directory.")
-    stored = dict(db.execute("SELECT name, value FROM store_labels").fetchall())
+    stored = {row[0]: row[1] for row in db.execute("SELECT name, value FROM store_labels")}
     for name, wanted in labels.items():
         if stored.get(name) != wanted:
             raise SetupError(
