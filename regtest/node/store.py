@@ -1,0 +1,82 @@
+"""The node's data directory: one SQLite file, for one process at a time."""
+
+from collections.abc import Iterator
+from contextlib import ExitStack, closing, contextmanager
+from pathlib import Path
+
+import filelock
+
+from gsp.errors import SetupError
+from gsp.storage import Database, make_private_directory, open_store
+
+_SCHEMA = """
+CREATE TABLE blocks (
+    id INTEGER PRIMARY KEY,
+    hash TEXT NOT NULL UNIQUE,
+    parent TEXT,
+    height INTEGER NOT NULL,
+    time INTEGER NOT NULL,
+    median_time INTEGER NOT NULL,
+    active INTEGER NOT NULL,
+    valid INTEGER NOT NULL DEFAULT 1
+);
+CREATE UNIQUE INDEX active_blocks ON blocks (height) WHERE active;
+CREATE INDEX valid_blocks ON blocks (height DESC, id) WHERE valid;
+CREATE INDEX children ON blocks (parent);
+
+-- A transaction is confirmed (it has a height), pending, or neither: dropped in a reorg.
+CREATE TABLE transactions (
+    id INTEGER PRIMARY KEY,
+    txid TEXT NOT NULL UNIQUE,
+    name BLOB NOT NULL,
+    value TEXT NOT NULL,
+    address TEXT NOT NULL,
+    spends TEXT,
+    sender TEXT NOT NULL,
+    payments TEXT NOT NULL,
+    time INTEGER NOT NULL,
+    height INTEGER,
+    pending INTEGER NOT NULL DEFAULT 1
+);
+CREATE INDEX confirmed_names ON transactions (name, id) WHERE height IS NOT NULL;
+CREATE INDEX pending_names ON transactions (name, id) WHERE pending;
+CREATE INDEX mempool ON transactions (id) WHERE pending;
+
+CREATE TABLE block_transactions (
+    block TEXT NOT NULL,
+    position INTEGER NOT NULL,
+    txid TEXT NOT NULL,
+    PRIMARY KEY (block, position)
+) WITHOUT ROWID;
+
+CREATE TABLE wallets (name TEXT NOT NULL UNIQUE, coin_address TEXT NOT NULL, passphrase_hash BLOB);
+CREATE TABLE keys (
+    address TEXT PRIMARY KEY,
+    wallet TEXT NOT NULL,
+    secret BLOB NOT NULL,
+    label TEXT
+) WITHOUT ROWID;
+
+CREATE TABLE settings (name TEXT PRIMARY KEY, value NOT NULL);
+"""
+
+
+@contextmanager
+def opened_store(datadir: Path) -> Iterator[Database]:
+    with ExitStack() as stack:
+        try:
+            make_private_directory(datadir)
+            stack.enter_context(filelock.FileLock(datadir / "node.lock", timeout=0, mode=0o600))
+        except filelock.Timeout:
+            raise SetupError(
+                f"the data directory {datadir} is in use by another node. "
+                "Stop that node, or use another data directory."
+            ) from None
+        except OSError as error:
+            raise SetupError(
+                f"cannot use {datadir} as the data directory: {error.strerror}. "
+                "Name a directory that you may write to."
+            ) from error
+        labels = {"program": "node", "chain": "regtest"}
+        db = open_store(datadir / "node.sqlite", [_SCHEMA], labels, synced=False)
+        yield stack.enter_context(closing(db))
