@@ -47,7 +47,7 @@ class FlagParser(argparse.ArgumentParser):
 
     def _normalized(self, words: list[str]) -> list[str]:
         """`words` with every known flag written as `--name=value`."""
-        normalized = []
+        normalized: list[str] = []
         remaining = iter(words)
         for word in remaining:
             if word == "--":

@@ -48,6 +48,11 @@ async def listen(
             await runner.cleanup()
 
 
+def check_port(host: str, port: int) -> None:
+    """Raise now the SetupError that `listen` would raise later."""
+    _bind(host, port).close()
+
+
 async def read_body(request: web.BaseRequest, limit: int) -> bytes | None:
     """The body of `request`, or None as soon as it is known to have over `limit` bytes."""
     if (request.content_length or 0) > limit:
