@@ -4,7 +4,7 @@ import random
 from enum import StrEnum
 
 from ships.fleet import best_shot
-from ships.fleet.bitboard import ALL_CELLS, above_or_below, as_answers, beside, cells_of
+from ships.fleet.bitboard import above_or_below, as_answers, beside, cells_of, cells_to_shoot
 
 
 class Level(StrEnum):
@@ -22,9 +22,7 @@ def choose_shot(guessed: int, hits: int, level: Level, rng: random.Random) -> in
 def _casual_shot(guessed: int, hits: int, rng: random.Random) -> int:
     """Like a beginner: next to a hit, though never past its corner, or else anywhere."""
     guessed, hits = as_answers(guessed, hits)
-    unguessed = ALL_CELLS & ~guessed
-    if not unguessed:
-        raise ValueError("every cell has been guessed, so there is none left to shoot")
+    unguessed = cells_to_shoot(guessed)
     promising = unguessed & ~above_or_below(beside(hits))
     next_to_hits = promising & (beside(hits) | above_or_below(hits))
     return rng.choice(list(cells_of(next_to_hits or promising or unguessed)))

@@ -1,11 +1,9 @@
 """Fleets as bitboards: checking, reading, counting and drawing them."""
 
-from collections.abc import Iterable
-
 from ships.fleet.bitboard import ALL_CELLS, FLEET_CELLS, cell_name
 from ships.fleet.explain import why_illegal
-from ships.fleet.legality import is_valid_fleet
-from ships.fleet.search import any_fleet_fits, best_shot, fleet_counts, random_fleet
+from ships.fleet.kernels import is_valid_fleet
+from ships.fleet.queries import any_fleet_fits, best_shot, check_fleets, fleet_counts, random_fleet
 from ships.fleet.text import BoardTextError, board_text, read_board, read_cell, shots_text
 
 __all__ = [
@@ -25,7 +23,3 @@ __all__ = [
     "shots_text",
     "why_illegal",
 ]
-
-
-def check_fleets(boards: Iterable[int]) -> bytes:
-    return bytes(map(is_valid_fleet, boards))

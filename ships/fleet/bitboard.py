@@ -23,9 +23,21 @@ def as_board(value: int, name: str = "board") -> int:
 
 def as_answers(guessed: int, hits: int) -> tuple[int, int]:
     guessed, hits = as_board(guessed, "guessed"), as_board(hits, "hits")
-    if hits & ~guessed:
-        raise ValueError(f"hits must be among the guesses, but {cell_names(hits & ~guessed)} not")
+    if stray := hits & ~guessed:
+        name = cell_name(first_cell(stray))
+        raise ValueError(f"hits must be among the guesses, but {name} is hit and was not guessed")
     return guessed, hits
+
+
+def cells_to_shoot(guessed: int) -> int:
+    if guessed == ALL_CELLS:
+        raise ValueError("every cell has been guessed, so there is none left to shoot")
+    return ALL_CELLS ^ guessed
+
+
+def first_cell(board: int) -> int:
+    """-1 for the empty board."""
+    return (board & -board).bit_length() - 1
 
 
 def cells_of(board: int) -> Iterator[int]:
@@ -43,10 +55,6 @@ def cell_name(cell: int) -> str:
     return f"{'ABCDEFGH'[column]}{row + 1}"
 
 
-def cell_names(board: int) -> str:
-    return ", ".join(map(cell_name, cells_of(board))) + (" are" if board & (board - 1) else " is")
-
-
 def beside(board: int) -> int:
     """The cells directly left or right of a cell of `board`."""
     return (board & NOT_COLUMN_H) << 1 | (board & NOT_COLUMN_A) >> 1
@@ -62,12 +70,12 @@ def with_surroundings(board: int) -> int:
     return wide | above_or_below(wide)
 
 
-def placements(length: int) -> list[int]:
-    """Every way to put one ship on an empty board."""
+def placements(length: int) -> list[tuple[int, int]]:
+    """Each way to put one ship on an empty board: its cells, and those with their surroundings."""
     across = (1 << length) - 1
     down = sum(1 << SIDE * row for row in range(length))
     return [
-        ship << cell
+        (ship << cell, with_surroundings(ship << cell))
         for cell in range(CELLS)
         for ship, offset in ((across, cell % SIDE), (down, cell // SIDE))
         if offset + length <= SIDE

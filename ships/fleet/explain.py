@@ -10,6 +10,7 @@ from ships.fleet.bitboard import (
     beside,
     cell_name,
     cells_of,
+    first_cell,
     with_surroundings,
 )
 
@@ -33,7 +34,7 @@ def _ships(board: int) -> Iterator[int]:
 def _contact(ships: list[int]) -> str | None:
     for one, other in combinations(ships, 2):
         for cell in cells_of(one & with_surroundings(other)):
-            first, second = sorted((cell, next(cells_of(other & with_surroundings(1 << cell)))))
+            first, second = sorted((cell, first_cell(other & with_surroundings(1 << cell))))
             return f"the ships at {cell_name(first)} and {cell_name(second)} touch"
     return None
 
@@ -42,9 +43,7 @@ def _bad_shape(ships: list[int]) -> str | None:
     for ship in ships:
         length = ship.bit_count()
         if bends := ship & beside(ship) & above_or_below(ship):
-            return (
-                f"the ship at {cell_name(next(cells_of(bends)))} is bent, or two ships touch there"
-            )
+            return f"the ship at {cell_name(first_cell(bends))} is bent, or two ships touch there"
         if length not in SHIPS_BY_LENGTH:
             fault = "too short: 1 cell" if length == 1 else f"too long: {length} cells"
             return f"the ship at {_place(ship)} is {fault}, where a ship has 2, 3 or 4"

@@ -1,5 +1,7 @@
 """Whether a board is a legal fleet, in pure Python."""
 
+import struct
+
 from ships.fleet.bitboard import ALL_CELLS, FLEET_CELLS, NOT_COLUMN_H, as_board
 
 
@@ -24,3 +26,7 @@ def is_valid_fleet(board: int, /) -> bool:
     return (across | down).bit_count() == 4 and (
         across & across >> 1 | down & down >> 8
     ).bit_count() == 1
+
+
+def check_fleets(boards: memoryview, /) -> bytes:
+    return bytes(is_valid_fleet(board) for (board,) in struct.iter_unpack("=Q", boards))
