@@ -18,6 +18,8 @@ from ships.fleet.bitboard import (
 def why_illegal(board: int) -> str | None:
     """The first thing to mend in `board`, or None if it is a legal fleet."""
     ships = list(_ships(as_board(board)))
+    if not ships:
+        return "there are no ships on the board"
     return _contact(ships) or _bad_shape(ships) or _wrong_numbers(ships)
 
 

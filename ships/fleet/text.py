@@ -11,14 +11,11 @@ MAX_TEXT_SIZE = 65_536
 
 _NOT_A_CELL = re.compile(r"[^xX.]")
 _BLANKS = re.compile(r"[\s\u200b-\u200f\u2060\ufeff\x1a]+")
+_PLAIN = re.compile(r"[\s!-~\u2026\ufeff]")
 _CONTROL = re.compile(r"[\x00-\x08\x0e-\x19\x1b]")
 _CELL_NAME = re.compile(r"([a-h])[-,:]?([1-8])|([1-8])[-,:]?([a-h])")
-_MARKED_ENCODINGS = (  # UTF-32 first, since one of its marks starts like UTF-16's.
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-)
+_WIDE_ENCODINGS = ("utf-32-le", "utf-32-be", "utf-16-le", "utf-16-be")
+_BINARY = "this is binary data, not text: save the board as plain text"
 
 _Line = tuple[int, str]
 """A line's number, and its characters without the blanks."""
@@ -33,13 +30,11 @@ def read_board(text: str | bytes) -> int:
     if len(text) > MAX_TEXT_SIZE:
         raise BoardTextError(f"the text is too long for a board: over {MAX_TEXT_SIZE:,} bytes")
     lines = _lines(text if isinstance(text, str) else _decode(text))
-    if len(lines) > 1 and _is_title(lines[0][1]):
+    if _has_title(lines):
         del lines[0]
     for number, line in lines:
         if stray := _NOT_A_CELL.search(line):
-            raise BoardTextError(
-                f"line {number} has {stray[0]!a}, but a cell is 'x' for a ship or '.' for water"
-            )
+            raise BoardTextError(f"line {number} {_why_no_cell(stray[0])}")
     cells = "".join(line for _, line in lines)
     if len(cells) != CELLS:
         raise BoardTextError(_why_not_64(lines, len(cells)))
@@ -83,22 +78,20 @@ _FOUR_CELLS = [
 
 
 def _decode(data: bytes) -> str:
-    # Cells are ASCII, so bytes of another code page can spoil nothing but a title.
-    return data.decode(_encoding(data), errors="replace")
-
-
-def _encoding(data: bytes) -> str:
-    for mark, encoding in _MARKED_ENCODINGS:
-        if data.startswith(mark):
-            return encoding
-    if data.count(0) > len(data) // 4:  # In UTF-16, half of each ASCII character is zero.
-        return "utf-16-be" if data[::2].count(0) > data[1::2].count(0) else "utf-16-le"
-    return "utf-8"
+    """With or without a byte-order mark, the right encoding is the one that shows the cells."""
+    if 0 not in data and not data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
+        # Cells are ASCII, so another code page spoils little but a title.
+        return data.decode(errors="replace")
+    readings = [data.decode(encoding, errors="replace") for encoding in _WIDE_ENCODINGS]
+    text = max(readings, key=lambda reading: len(_PLAIN.findall(reading)))
+    if 2 * len(_PLAIN.findall(text)) < len(text):
+        raise BoardTextError(_BINARY)
+    return text
 
 
 def _lines(text: str) -> list[_Line]:
     if _CONTROL.search(text):
-        raise BoardTextError("this is binary data, not text: save the board as plain text")
+        raise BoardTextError(_BINARY)
     numbered = enumerate(map(_squeeze, text.splitlines()), start=1)
     return [(number, line) for number, line in numbered if line]
 
@@ -108,9 +101,21 @@ def _squeeze(text: str) -> str:
     return _BLANKS.sub("", unicodedata.normalize("NFKC", text))
 
 
-def _is_title(line: str) -> bool:
-    """A line that is mostly cells is a row, perhaps with a slip in it."""
-    return 2 * len(_NOT_A_CELL.findall(line)) >= len(line)
+def _has_title(lines: list[_Line]) -> bool:
+    """Whether the first line is a title, rather than a row with a slip in it."""
+    if len(lines) < 2:
+        return False
+    first, rest = lines[0][1], "".join(line for _, line in lines[1:])
+    strays = len(_NOT_A_CELL.findall(first))
+    if len(rest) == CELLS:
+        return strays > 1 or (strays == 1 and len(first) != SIDE)
+    return len(first) + len(rest) != CELLS and 2 * strays > len(first)
+
+
+def _why_no_cell(character: str) -> str:
+    if character == "\N{REPLACEMENT CHARACTER}":
+        return "has a character of an unknown encoding: save the file as UTF-8"
+    return f"has {character!a}, but a cell is 'x' for a ship or '.' for water"
 
 
 def _why_not_64(lines: list[_Line], count: int) -> str:
