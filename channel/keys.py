@@ -9,6 +9,7 @@ from typing import Self
 import base58
 
 from channel.curve import fastest_curve
+from gsp import SetupError
 
 SIGNATURE_BYTES = 65
 _SECRET_BYTES = 32
@@ -32,6 +33,12 @@ NETWORKS = {
     network.name: network
     for network in (Network("main", 28, 130), Network("test", 88, 230), REGTEST)
 }
+
+
+def network_named(chain: str) -> Network:
+    if chain not in NETWORKS:
+        raise SetupError(f"the node is on the chain {chain!r}. Use one on {', '.join(NETWORKS)}.")
+    return NETWORKS[chain]
 
 
 @dataclass(frozen=True, slots=True)

@@ -39,3 +39,16 @@ async def _cancel_on_signal(work: Callable[[], Awaitable[object]]) -> bool:
         return False
     task.result()
     return True
+
+
+async def first_of(*work: Awaitable[object]) -> None:
+    """Run all of `work` until one ends, cancel the rest, and raise what that one raised."""
+    tasks = [asyncio.ensure_future(each) for each in work]
+    try:
+        done, _ = await asyncio.wait(tasks, return_when=asyncio.FIRST_COMPLETED)
+    finally:
+        for task in tasks:
+            task.cancel()
+        await asyncio.gather(*tasks, return_exceptions=True)
+    for task in done:
+        task.result()
