@@ -1,0 +1,51 @@
+"""Who has won and lost how often."""
+
+from channel.paging import DEFAULT_PAGE, page, read_cursor, read_limit
+from gsp import Database, Json
+
+SCHEMA = """
+CREATE TABLE scores (
+    name TEXT NOT NULL PRIMARY KEY,
+    won INTEGER NOT NULL,
+    lost INTEGER NOT NULL
+) WITHOUT ROWID;
+CREATE INDEX scores_by_rank ON scores (won DESC, lost, name);
+"""
+
+_COLUMNS = ("name", "won", "lost")
+_BEFORE_THE_FIRST = (1 << 62, 0, "")
+
+
+def count_game(db: Database, name: str, *, won: bool) -> None:
+    db.execute(
+        "INSERT INTO scores VALUES (?1, ?2, 1 - ?2) "
+        "ON CONFLICT DO UPDATE SET won = won + ?2, lost = lost + 1 - ?2",
+        (name, won),
+    )
+
+
+def every_score(db: Database) -> Json:
+    rows = db.execute("SELECT name, won, lost FROM scores")
+    return {name: {"won": won, "lost": lost} for name, won, lost in rows}
+
+
+def player(db: Database, name: str) -> Json:
+    """None for a name that has finished no game."""
+    row = db.execute("SELECT name, won, lost FROM scores WHERE name = ?", (name,)).fetchone()
+    return None if row is None else dict(zip(_COLUMNS, row, strict=True))
+
+
+def leaderboard(db: Database, limit: int = DEFAULT_PAGE, after: str | None = None) -> Json:
+    """Most wins first, then fewest losses, then by name."""
+    won, lost, name = _BEFORE_THE_FIRST if after is None else read_cursor(after, int, int, str)
+    # In two halves, because a row value cannot seek an index whose columns run both ways.
+    rows = db.execute(
+        """
+        SELECT name, won, lost FROM scores WHERE won = ?1 AND (lost, name) > (?2, ?3)
+        UNION ALL SELECT name, won, lost FROM scores WHERE won < ?1
+        ORDER BY won DESC, lost, name LIMIT ?4
+        """,
+        (won, lost, name, read_limit(limit) + 1),
+    )
+    entries = [dict(zip(_COLUMNS, row, strict=True)) for row in rows]
+    return page("players", entries, limit, cursor_fields=("won", "lost", "name"))
