@@ -1,0 +1,122 @@
+"""Which transactions a seat needs on chain. This is worked out afresh after every event."""
+
+from typing import Generic, NamedTuple
+
+from channel.engine.seat import Match, Purpose
+from channel.engine.transactions import forget_failures, submit
+from channel.engine.work import Work
+from channel.moves import dispute_move, loss_move, resolution_move
+from channel.player import SignatureNeeded
+from channel.proofs import Proof
+from channel.rules import Outcome, State
+
+
+class _Standing(NamedTuple, Generic[State]):
+    match: Match[State]
+    on_chain: Proof[State]
+    disputed: int | None
+    """The player against whom the clock runs."""
+
+    @property
+    def ahead(self) -> bool:
+        return self.match.best.turn_count > self.on_chain.turn_count
+
+
+def _standing(work: Work[State]) -> _Standing[State] | None:
+    seat = work.seat
+    match, channel = seat.match, seat.channel
+    if match is None or channel is None or seat.on_chain is None:
+        return None
+    disputed = None if channel.dispute_height is None else seat.on_chain.last.turn
+    return _Standing(match, seat.on_chain, disputed)
+
+
+def defend(work: Work[State]) -> None:
+    standing, me, policy = _standing(work), work.seat.me, work.setup.policy
+    if standing is None or me is None:
+        return
+    match = standing.match
+    if match.resigned:
+        _close(work)
+        return
+    outcome = match.pairing.rules.outcome(match.best.last.state)
+    lost = outcome == Outcome(winner=1 - me)
+    resolving = standing.disputed == me and standing.ahead
+    if resolving:
+        _put_on_chain(work, Purpose.RESOLUTION, match.best)
+    if outcome is not None and (policy.signs or not lost):
+        if _close(work):
+            return
+        if policy.autopilot and not lost and not resolving:
+            _claim(work, standing)
+    elif policy.autopilot and policy.signs:
+        _dispute_silence(work, standing, me)
+
+
+def _close(work: Work[State]) -> bool:
+    """Whether the player has a move that closes the channel."""
+    position = work.position()
+    assert position is not None
+    try:
+        move = work.setup.player.closing_move(position)
+    except SignatureNeeded as needed:
+        work.ask_signature(position, needed.text)
+        return True
+    if move is not None:
+        submit(work, Purpose.CLOSE, move, position.proof.turn_count)
+    return move is not None
+
+
+def _claim(work: Work[State], standing: _Standing[State]) -> None:
+    """Take a result to the chain when the opponent does not concede it."""
+    match, policy = standing.match, work.setup.policy
+    deadline = work.seat.changed_at + policy.concede_seconds
+    if work.now < deadline and work.height - match.since < policy.silent_blocks:
+        work.wake_by(deadline)
+    elif match.best.last.turn is not None:
+        if standing.ahead or standing.disputed is None:
+            _dispute(work, match.best)
+    elif standing.ahead:
+        channel_id = work.seat.channel_id
+        move = resolution_move(channel_id, match.best.encoded)
+        concession = loss_move(channel_id, match.pairing.meta.reinit)
+        alike = (concession, move) if work.height == match.since else ()
+        submit(work, Purpose.RESULT, move, match.best.turn_count, alike)
+
+
+def _dispute_silence(work: Work[State], standing: _Standing[State], me: int) -> None:
+    match, proof = standing.match, standing.match.disputable
+    if work.height - match.since < work.setup.policy.silent_blocks:
+        return
+    if proof is None or standing.disputed is not None or match.best.last.turn == me:
+        return
+    if proof.turn_count > standing.on_chain.turn_count or (
+        proof.last.state == standing.on_chain.last.state
+    ):
+        _dispute(work, proof)
+
+
+def file_dispute(work: Work[State]) -> None:
+    """On a person's order: dispute now, or put the final state on chain."""
+    standing = _standing(work)
+    if standing is None or work.seat.me is None:
+        return
+    forget_failures(work)
+    match, policy = standing.match, work.setup.policy
+    if match.best.last.turn is None:
+        if standing.ahead:
+            _put_on_chain(work, Purpose.RESULT, match.best)
+    elif standing.disputed is None:
+        _dispute(work, match.best)
+        if policy.autopilot:
+            # From here on it counts as silence, so that a lost transaction is sent again.
+            work.keep(match._replace(since=work.height - policy.silent_blocks))
+
+
+def _dispute(work: Work[State], proof: Proof[State]) -> None:
+    move = dispute_move(work.seat.channel_id, proof.encoded)
+    submit(work, Purpose.DISPUTE, move, proof.turn_count)
+
+
+def _put_on_chain(work: Work[State], purpose: Purpose, proof: Proof[State]) -> None:
+    submit(work, purpose, resolution_move(work.seat.channel_id, proof.encoded), proof.turn_count)
