@@ -52,7 +52,7 @@ struct Census {
     uint16_t start, node_count;
     Node nodes[MOST_NODES];
     /* The tallies of all nodes in a row, so that a shifted one can be read past its end. */
-    _Alignas(64) uint32_t ways_to[MOST_NODES * LANES];
+    uint32_t ways_to[MOST_NODES * LANES];
     uint32_t ways_on[MOST_NODES * LANES];
 };
 
@@ -149,7 +149,7 @@ INLINE void count_backwards(Census *census, int cell) {
 }
 
 INLINE Census *take_census(Board guessed, Board hits) {
-    Census *census = aligned_alloc(_Alignof(Census), sizeof *census);
+    Census *census = malloc(sizeof *census);
     if (!census)
         return NULL;
     memset(census, 0, offsetof(Census, nodes));

@@ -1,0 +1,72 @@
+"""How many shots the bot needs to sink a fleet, beside always shooting the likeliest cell.
+
+Both players face the same seeded, uniformly drawn fleets, so the difference is a paired one.
+"""
+
+import argparse
+import random
+import statistics
+import time
+from collections.abc import Callable
+from functools import cache, partial
+
+from ships import fleet_counts, random_fleet
+from ships.bot import Level, choose_shot
+
+Player = Callable[[int, int], int]
+
+OPENING_SHOTS = 15
+"""Positions recur among the games up to here, and these are the costly ones to count."""
+
+
+def likeliest_cell(guessed: int, hits: int) -> int:
+    _, counts = fleet_counts(guessed, hits)
+    return max((cell for cell in range(64) if not guessed >> cell & 1), key=counts.__getitem__)
+
+
+def remembering(player: Player) -> Player:
+    opening = cache(player)
+
+    def shoot(guessed: int, hits: int) -> int:
+        return (opening if guessed.bit_count() < OPENING_SHOTS else player)(guessed, hits)
+
+    return shoot
+
+
+def shots_to_sink(fleet: int, player: Player) -> int:
+    guessed = 0
+    while fleet & ~guessed:
+        guessed |= 1 << player(guessed, guessed & fleet)
+    return guessed.bit_count()
+
+
+def summary(name: str, samples: list[int]) -> str:
+    deviation = statistics.stdev(samples)
+    error = deviation / len(samples) ** 0.5
+    return f"{name:<16}{statistics.fmean(samples):8.3f}{error:16.3f}{deviation:20.2f}"
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--games", type=int, default=2000)
+    parser.add_argument("--seed", type=int, default=1)
+    parser.add_argument("--level", choices=[level.value for level in Level], default=Level.HARD)
+    args = parser.parse_args()
+    if args.games < 2:
+        parser.error("a standard error needs --games of 2 or more")
+
+    rng = random.Random(args.seed)
+    fleets = [random_fleet(rng) for _ in range(args.games)]
+    bot: Player = partial(choose_shot, level=args.level, rng=rng)
+    players = remembering(bot) if args.level == Level.HARD else bot, remembering(likeliest_cell)
+    ours, baseline = ([shots_to_sink(fleet, player) for fleet in fleets] for player in players)
+
+    print(f"Shots to sink {args.games:,} fleets (seed {args.seed}, {time.process_time():.0f} s)")
+    print(f"{'mean':>24}{'standard error':>16}{'standard deviation':>20}")
+    print(summary(f"{args.level} bot", ours))
+    print(summary("likeliest cell", baseline))
+    print(summary("difference", [a - b for a, b in zip(ours, baseline, strict=True)]))
+
+
+if __name__ == "__main__":
+    main()
