@@ -15,7 +15,7 @@ from gsp.jsontext import Json
 
 CHECK_SECONDS = 0.5
 # The least time that a poll takes if it brings nothing new.
-_EMPTY_POLL_SECONDS = 0.2
+EMPTY_POLL_SECONDS = 0.2
 _POLLS_A_SECOND = 300
 # Simple servers queue only a few new connections, and drop the rest.
 _START_SPACING_SECONDS = 0.003
@@ -52,9 +52,9 @@ class PollingLink:
                 with suppress(Refused):
                     seq = await self._poll(inbox, seq)
                 if seq == before:
-                    await asyncio.sleep(started + _EMPTY_POLL_SECONDS - time.monotonic())
+                    await asyncio.sleep(started + EMPTY_POLL_SECONDS - time.monotonic())
                 elif not pace.take(1):
-                    await asyncio.sleep(_EMPTY_POLL_SECONDS)
+                    await asyncio.sleep(EMPTY_POLL_SECONDS)
         finally:
             self._landmarks.pop(inbox, None)
 
@@ -73,7 +73,7 @@ class PollingLink:
             texts, seq = await self._calls.receive(inbox.channel_id, start)
         except ReplyTooLarge:
             # Pass over the older half, until the rest fits.
-            await asyncio.sleep(_EMPTY_POLL_SECONDS)
+            await asyncio.sleep(EMPTY_POLL_SECONDS)
             return max(start, (start + await self._calls.getseq(inbox.channel_id) + 1) // 2)
         if seq < start:
             raise _restarted()
