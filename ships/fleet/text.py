@@ -98,7 +98,8 @@ def _lines(text: str) -> list[_Line]:
 
 def _squeeze(text: str) -> str:
     # NFKC takes back what word processors do, such as joining three dots into one character.
-    return _BLANKS.sub("", unicodedata.normalize("NFKC", text))
+    # It goes a character at a time, because a long run of accents takes it quadratic time.
+    return _BLANKS.sub("", "".join(unicodedata.normalize("NFKC", each) for each in text))
 
 
 def _has_title(lines: list[_Line]) -> bool:
