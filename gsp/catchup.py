@@ -8,7 +8,7 @@ from collections import deque
 from gsp.errors import SetupError
 from gsp.node import Node, Page
 from gsp.notifications import Step
-from gsp.store import Tip
+from gsp.store import Store, Tip
 from gsp.subscription import Subscription
 from gsp.tracker import Tracker, tip_after
 
@@ -112,26 +112,27 @@ class CatchUp:
             )
 
 
-async def leave_unknown_fork(node: Node, tracker: Tracker, first_height: int) -> None:
-    """Go back to the last of our blocks that the node has, though it never saw our tip."""
-    store = tracker.store
-    heights = store.undoable_heights()
-    low, high = heights.start, heights.stop
-    while low < high:
-        middle = (low + high) // 2
-        if await node.block_hash(middle) == store.hash_at(middle):
-            low = middle + 1
-        else:
-            high = middle
-    shared = low - 1
-    at_first_block = store.tip and store.tip.height == first_height
-    if at_first_block or (first_height in heights and shared <= first_height):
+async def refuse_other_chain(node: Node, store: Store, height: int) -> None:
+    """Stop if the node's block at `height`, early in the game, is not ours. That is no reorg."""
+    ours = store.hash_at(height)
+    if ours and ours != await node.block_hash(height):
         raise SetupError(
             f"{store.db.filename} is from another chain: {node.name} has none of its blocks. "
             "Use the node that it was made with, or another data directory."
         )
-    if shared in heights:
-        _log.warning("the node never saw our blocks above %d; undoing them", shared)
-        tracker.rewind(shared)
+
+
+async def leave_unknown_fork(node: Node, tracker: Tracker) -> None:
+    """Go back to the last of our blocks that the node has, though it never saw our tip."""
+    heights = tracker.store.undoable_heights()
+    low, high = heights.start, heights.stop
+    while low < high:
+        middle = (low + high) // 2
+        if await node.block_hash(middle) == tracker.store.hash_at(middle):
+            low = middle + 1
+        else:
+            high = middle
+    if low - 1 in heights:
+        tracker.rewind(low - 1)
     else:
         tracker.resync("the node has none of the blocks that can still be undone")

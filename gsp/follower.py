@@ -10,7 +10,7 @@ import time
 from contextlib import aclosing, closing
 from typing import NoReturn
 
-from gsp.catchup import CatchUp, leave_unknown_fork
+from gsp.catchup import CatchUp, leave_unknown_fork, refuse_other_chain
 from gsp.errors import SetupError
 from gsp.game import Game
 from gsp.node import ChainInfo, Node, UnknownBlock
@@ -162,7 +162,7 @@ class Follower:
             self._report(SyncState.CATCHING_UP, reason)
             heard = await attempt.run(self._patience)
         except UnknownBlock:
-            await self._recover_from_unknown_tip(info)
+            await self._recover_from_unknown_tip(self._store.tip or tip, info)
             return
         if self._store.tip != tip:
             self._patience = FIRST_PATIENCE
@@ -180,13 +180,16 @@ class Follower:
                 " and ".join(sorted(self._subscription.addresses)),
             )
 
-    async def _recover_from_unknown_tip(self, info: ChainInfo) -> None:
-        tip = self._store.tip
-        if tip is None or info.tip.height < tip.height:
-            await self._wait_for_node_to_reach(tip or info.tip)
+    async def _recover_from_unknown_tip(self, tip: Tip, info: ChainInfo) -> None:
+        earliest = min(self._first_height + 1, tip.height, info.tip.height)
+        await refuse_other_chain(self._node, self._store, earliest)
+        if info.tip.height < tip.height:
+            await self._wait_for_node_to_reach(tip)
         elif await self._node.block_hash(tip.height) != tip.hash:
-            self._report(SyncState.OUT_OF_SYNC, f"the node does not have our block {tip.height}")
-            await leave_unknown_fork(self._node, self._tracker, self._first_height)
+            self._report(
+                SyncState.OUT_OF_SYNC, f"the node never saw our block {tip.height}; going back"
+            )
+            await leave_unknown_fork(self._node, self._tracker)
         else:
             reason = (
                 f"the node cannot send the blocks after {tip.height}. If it has pruned them, "

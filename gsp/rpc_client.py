@@ -20,6 +20,8 @@ __all__ = ["BadCredentials", "Params", "RpcClient", "RpcError", "RpcUnavailable"
 Params: TypeAlias = list[Json] | dict[str, Json] | None
 
 _REFUSED = (HTTPStatus.UNAUTHORIZED, HTTPStatus.FORBIDDEN)
+# Node calls that would do their work twice if they were sent twice.
+_UNREPEATABLE = frozenset({"name_register", "name_update", "sendtoaddress", "generatetoaddress"})
 
 
 class RpcClient:
@@ -106,10 +108,12 @@ class RpcClient:
 
     async def _exchange(self, request: Json, timeout: float | None) -> tuple[int, bytes]:
         data = dumps(request).encode()
+        requests = request if isinstance(request, list) else [request]
+        once = any(each["method"] in _UNREPEATABLE for each in requests)
         seconds = self._timeout if timeout is None else timeout
         try:
             async with asyncio.timeout(seconds):
-                return await self._post_authorized(data)
+                return await self._post_authorized(data, once)
         except TimeoutError:
             problem = f"did not answer within {seconds:g} s"
         except aiohttp.ClientConnectorError as error:
@@ -119,12 +123,13 @@ class RpcClient:
         # Raised out here, because aiohttp's errors carry the request's headers.
         raise RpcUnavailable(f"{self.name} {problem}")
 
-    async def _post_authorized(self, data: bytes) -> tuple[int, bytes]:
-        status, body = await self._post(data)
+    async def _post_authorized(self, data: bytes, once: bool) -> tuple[int, bytes]:
+        post = self._post_once if once else self._post_kept_alive
+        status, body = await post(data)
         if status in _REFUSED and self._cookie is not None:
             # The node writes a new cookie each time that it starts.
             self._authorize(self._read_cookie(self._cookie))
-            status, body = await self._post(data)
+            status, body = await post(data)
         if status == HTTPStatus.UNAUTHORIZED:
             raise BadCredentials(
                 f"{self.name} refused the credentials. Put its RPC user and password in the URL "
@@ -132,24 +137,25 @@ class RpcClient:
             )
         return status, body
 
-    async def _post(self, data: bytes) -> tuple[int, bytes]:
-        if self._session is None:
-            self._session = _new_session()
-        session = self._session
+    async def _post_kept_alive(self, data: bytes) -> tuple[int, bytes]:
+        session = self._session = self._session or _new_session()
         try:
-            response = await session.post(
-                self._url, data=data, headers=self._headers, allow_redirects=False
-            )
-        except aiohttp.ClientConnectorError:
-            raise
-        except aiohttp.ClientConnectionError:
-            if session.closed:
+            return await self._post(session, data)
+        except aiohttp.ClientConnectionError as error:
+            if session.closed or isinstance(error, aiohttp.ClientConnectorError):
                 raise
-            # The server closed an idle connection just as we used it.
-            response = await session.post(
-                self._url, data=data, headers=self._headers, allow_redirects=False
-            )
-        async with response:
+        # The server may have closed an idle connection just as we used it.
+        return await self._post_once(data)
+
+    async def _post_once(self, data: bytes) -> tuple[int, bytes]:
+        """Over a new connection, which cannot be stale, so that no second try is needed."""
+        async with _new_session() as session:
+            return await self._post(session, data)
+
+    async def _post(self, session: aiohttp.ClientSession, data: bytes) -> tuple[int, bytes]:
+        async with session.post(
+            self._url, data=data, headers=self._headers, allow_redirects=False
+        ) as response:
             return response.status, await response.read()
 
     def _authorize(self, credentials: bytes) -> None:

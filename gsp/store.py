@@ -102,11 +102,13 @@ class Store:
         oldest = self.db.execute("SELECT min(height) FROM gsp_undo").get
         return range(oldest - 1, self.tip.height) if self.tip and oldest else range(0)
 
-    def hash_at(self, height: int) -> str:
-        """The hash of our block at one of the undoable heights."""
-        return str(
-            self.db.execute("SELECT parent FROM gsp_undo WHERE height = ?", (height + 1,)).get
-        )
+    def hash_at(self, height: int) -> str | None:
+        """The hash of our block at `height`, unless it is pruned."""
+        if self.tip and height == self.tip.height:
+            return self.tip.hash
+        child = self.db.execute("SELECT parent FROM gsp_undo WHERE height = ?", (height + 1,))
+        block_hash: str | None = child.get
+        return block_hash
 
     @contextmanager
     def reading(self) -> Iterator[Database]:
