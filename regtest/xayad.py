@@ -8,6 +8,7 @@ from contextlib import ExitStack, asynccontextmanager, suppress
 from dataclasses import dataclass
 from pathlib import Path
 
+from channel.keys import REGTEST, Key
 from gsp.errors import SetupError
 from gsp.rpc_client import RpcClient, RpcError, RpcUnavailable
 from gsp.storage import make_private_directory
@@ -17,8 +18,10 @@ _START_SECONDS = 120
 _STOP_SECONDS = 30
 _POLL_SECONDS = 0.05
 _STILL_STARTING = -28
-# A block's reward can be spent after 100 more, so this leaves 30 separate coins.
-_FUNDING_BLOCKS = 130
+_COINS = 50
+# A block's reward can be spent 100 blocks later. With no margin beyond that, a reorg makes the
+# newest coin immature again, and Core drops whichever transaction happened to spend it.
+_BURYING_BLOCKS = 150
 
 
 @dataclass(frozen=True)
@@ -127,7 +130,8 @@ async def _answers(rpc: RpcClient) -> bool:
 async def _fund_default_wallet(rpc: RpcClient) -> None:
     if "" not in await rpc.call("listwallets"):
         await rpc.call("createwallet", {"wallet_name": "", "load_on_startup": True})
-        await rpc.call("generatetoaddress", [_FUNDING_BLOCKS, await rpc.call("getnewaddress")])
+        await rpc.call("generatetoaddress", [_COINS, await rpc.call("getnewaddress")])
+        await rpc.call("generatetoaddress", [_BURYING_BLOCKS, Key.generate().address(REGTEST)])
 
 
 async def _stop(process: asyncio.subprocess.Process) -> None:

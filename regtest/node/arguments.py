@@ -33,8 +33,14 @@ def checked_hash(text: str, what: str) -> str:
     raise RpcError(codes.BAD_PARAMETER, f"{what} {problem}")
 
 
+def script_of(address: str) -> str | None:
+    """The script that pays to an address, in hex. Like Core, this ignores surrounding spaces."""
+    key_hash = address_hash(address.strip(), REGTEST)
+    return None if key_hash is None else f"76a914{key_hash.hex()}88ac"
+
+
 def checked_address(text: str, refusal: str) -> str:
-    if address_hash(text, REGTEST) is None:
+    if script_of(text) is None:
         raise RpcError(codes.NOT_FOUND, refusal)
     return text.strip()
 

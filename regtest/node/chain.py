@@ -9,6 +9,7 @@ from gsp.storage import Database
 from regtest.node.blocks import Block, Blocks
 from regtest.node.ledger import Ledger, Transaction
 from regtest.node.publisher import ATTACH, DETACH, Publisher
+from regtest.node.store import all_or_nothing
 
 # Core's `invalidateblock` returns the transactions of this many blocks to the mempool.
 _RESTORED_BLOCKS = 10
@@ -55,7 +56,7 @@ class Chain:
     @contextmanager
     def _change(self) -> Iterator[None]:
         try:
-            with self._db:
+            with all_or_nothing(self._db):
                 yield
             for announce in self._announcements:
                 announce()
@@ -92,7 +93,7 @@ class Chain:
 
     def _repair_mempool(self, changed: list[Transaction], restored: list[Transaction]) -> None:
         self.ledger.restore(restored)
-        self.ledger.drop_unminable({tx.name for tx in changed})
+        self.ledger.drop_unminable({tx.name for tx in changed}, self.blocks.tip().height)
         for transaction in restored:
             if self.ledger.pending(transaction.txid):
                 self._announce_pending(transaction)

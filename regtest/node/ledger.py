@@ -19,6 +19,7 @@ class Transaction(NamedTuple):
     sender: str  # A wallet's name.
     payments: str  # JSON: {"sendCoins": {address: amount}, "burn": {data: amount}}.
     time: int
+    lock_height: int  # As Core's wallet has it, it can be mined only above the tip it was made at.
     height: int | None = None
 
 
@@ -89,13 +90,14 @@ class Ledger:
             [(tx.txid,) for tx in transactions],
         )
 
-    def drop_unminable(self, names: Iterable[bytes]) -> None:
-        """Drop the pending transactions that no longer continue their name's history."""
-        for name in names:
+    def drop_unminable(self, changed: set[bytes], tip_height: int) -> None:
+        """Drop what is locked above the tip, and what no longer continues its name's history."""
+        locked = self._select("WHERE pending AND lock_height > ?", tip_height)
+        for name in changed | {tx.name for tx in locked}:
             current = self.current(name)
             last = current.txid if current else None
             for tx in self.pending_on(name):
-                if tx.spends == last:
+                if tx.spends == last and tx.lock_height <= tip_height:
                     last = tx.txid
                 else:
                     self._db.execute(

@@ -35,6 +35,7 @@ CREATE TABLE transactions (
     sender TEXT NOT NULL,
     payments TEXT NOT NULL,
     time INTEGER NOT NULL,
+    lock_height INTEGER NOT NULL,
     height INTEGER,
     pending INTEGER NOT NULL DEFAULT 1
 );
@@ -80,3 +81,15 @@ def opened_store(datadir: Path) -> Iterator[Database]:
         labels = {"program": "node", "chain": "regtest"}
         db = open_store(datadir / "node.sqlite", [_SCHEMA], labels, synced=False)
         yield stack.enter_context(closing(db))
+
+
+@contextmanager
+def all_or_nothing(db: Database) -> Iterator[None]:
+    """Like `with db`, which on a full disk would hide the cause behind a failed rollback."""
+    db.execute("BEGIN")
+    try:
+        yield
+        db.execute("COMMIT")
+    finally:
+        if db.in_transaction:
+            db.execute("ROLLBACK")

@@ -12,6 +12,7 @@ from gsp.rpc_errors import RpcError
 from gsp.storage import Database
 from regtest.node import codes
 from regtest.node.ids import derived_id
+from regtest.node.store import all_or_nothing
 
 DEFAULT_WALLET = ""
 COIN_AMOUNT = 50.0
@@ -101,7 +102,7 @@ class Wallets:
         return list(self._by_name)
 
     def create(self, name: str) -> Wallet:
-        with self._db:
+        with all_or_nothing(self._db):
             coin_address = _add_key(self._db, name, "")
             self._db.execute("INSERT INTO wallets VALUES (?, ?, NULL)", (name, coin_address))
         wallet = self._by_name[name] = Wallet(self._db, name, coin_address, None)

@@ -119,6 +119,7 @@ def _mempool_entry(call: Call, transaction: Transaction) -> Json:
     position = chained.index(transaction.txid)
     return {
         "time": transaction.time,
+        "height": transaction.lock_height,
         "ancestorcount": position + 1,
         "descendantcount": len(chained) - position,
         "depends": chained[:position][-1:],

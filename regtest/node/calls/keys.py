@@ -2,11 +2,11 @@
 
 import base64
 
-from channel.keys import REGTEST, Key, address_hash, recover_address
+from channel.keys import REGTEST, Key, recover_address
 from gsp.jsontext import Json
 from gsp.rpc_errors import RpcError
 from regtest.node import codes
-from regtest.node.arguments import checked_address
+from regtest.node.arguments import checked_address, script_of
 from regtest.node.calls.method import Call, Methods
 
 _NO_ADDRESS = "Invalid address: the embedded node knows legacy regtest addresses only."
@@ -17,6 +17,8 @@ methods = Methods()
 @methods.add
 def getnewaddress(call: Call, label: str = "", address_type: str = "legacy") -> str:
     wallet = call.wallet
+    if label == "*":
+        raise RpcError(codes.BAD_LABEL, "Invalid label name")
     if address_type != "legacy":
         raise RpcError(
             codes.NOT_FOUND,
@@ -27,7 +29,7 @@ def getnewaddress(call: Call, label: str = "", address_type: str = "legacy") -> 
 
 @methods.add
 def validateaddress(call: Call, address: str) -> Json:
-    if address_hash(address, REGTEST) is None:
+    if script_of(address) is None:
         return {"isvalid": False, "error_locations": [], "error": _NO_ADDRESS}
     return {"isvalid": True} | _described(address)
 
@@ -72,11 +74,6 @@ def verifymessage(call: Call, address: str, signature: str, message: str) -> Jso
     if expected:
         return signer == expected
     return {"valid": True, "address": signer} if signer else {"valid": False}
-
-
-def script_of(address: str) -> str:
-    """The pay-to-public-key-hash script of a valid address, in hex."""
-    return f"76a914{(address_hash(address, REGTEST) or b'').hex()}88ac"
 
 
 def _described(address: str) -> dict[str, Json]:

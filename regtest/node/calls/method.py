@@ -18,6 +18,9 @@ from regtest.node.wallets import Wallet, Wallets
 
 _Function = TypeVar("_Function", bound=Callable[..., object])
 
+# A null stands for an optional parameter that is left out, but Core refuses one for these.
+_NEVER_NULL = ("options", "toblock")
+
 
 @dataclass(frozen=True)
 class Services:
@@ -66,7 +69,8 @@ class Method:
         given = self._by_name(params)
         if not given.keys() >= set(self._required):
             raise self._usage()
-        # A null stands for an optional parameter that is left out.
+        if any(given.get(name, "") is None for name in _NEVER_NULL):
+            raise RpcError(codes.WRONG_TYPE, "JSON value of type null is not of the expected type")
         given = {k: value for k, value in given.items() if value is not None or k in self._required}
         try:
             bound = self._types.bind({"call": call, **given})

@@ -10,9 +10,10 @@ from regtest.node.calls.method import Call, Methods
 from regtest.node.ids import new_id
 from regtest.node.ledger import Transaction
 from regtest.node.names import Encodings, name_in_message
-from regtest.node.wallets import Wallet
+from regtest.node.wallets import COIN_AMOUNT, Wallet
 
 MAX_PENDING_ON_NAME = 20
+_MAX_BURN_BYTES = 80
 
 methods = Methods()
 
@@ -95,6 +96,7 @@ def _send(
         sender=wallet.name,
         payments=payments,
         time=int(time.time()),
+        lock_height=call.node.chain.blocks.tip().height,
     )
     call.node.chain.submit(transaction)
     return transaction.txid
@@ -109,6 +111,10 @@ def _payments(options: Options) -> str:
         data: checked_amount(amount, "burn")
         for data, amount in (option(options, "burn", dict) or {}).items()
     }
+    if any(len(data.encode()) > _MAX_BURN_BYTES for data in burnt):
+        raise RpcError(codes.NOT_FOUND, "Burn data is too long")
+    if sum(map(float, [*sent.values(), *burnt.values()])) >= COIN_AMOUNT:
+        raise RpcError(codes.INSUFFICIENT_FUNDS, "Insufficient funds")
     return dumps({"sendCoins": sent, "burn": burnt})
 
 

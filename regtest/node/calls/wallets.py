@@ -3,7 +3,7 @@
 from gsp.jsontext import Json
 from gsp.rpc_errors import RpcError
 from regtest.node import codes
-from regtest.node.calls.keys import script_of
+from regtest.node.arguments import script_of
 from regtest.node.calls.method import Call, Methods
 from regtest.node.wallets import COIN_AMOUNT, DEFAULT_WALLET, Wallet, coin_txid
 
@@ -72,6 +72,8 @@ def getwalletinfo(call: Call) -> Json:
 @methods.add
 def getbalance(call: Call, dummy: str = "*", minconf: int = 0) -> float:
     """As in Core, a locked coin still counts."""
+    if dummy != "*":
+        raise RpcError(codes.DEPRECATED, 'dummy first argument must be excluded or set to "*".')
     return COIN_AMOUNT if _coin(call, call.wallet)["confirmations"] >= minconf else 0.0
 
 
@@ -96,6 +98,11 @@ def lockunspent(
     if transactions or (unlock and transactions is None):
         wallet.coin_locked = not unlock
     return True
+
+
+@methods.add
+def listlockunspent(call: Call) -> Json:
+    return [{"txid": coin_txid(call.wallet.name), "vout": 0}] if call.wallet.coin_locked else []
 
 
 @methods.add
