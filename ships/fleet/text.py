@@ -2,7 +2,6 @@
 
 import codecs
 import re
-import unicodedata
 
 from ships.fleet.bitboard import CELLS, SIDE
 
@@ -14,6 +13,8 @@ _BLANKS = re.compile(r"[\s\u200b-\u200f\u2060\ufeff\x1a]+")
 _PLAIN = re.compile(r"[\s!-~\u2026\ufeff]")
 _CONTROL = re.compile(r"[\x00-\x08\x0e-\x19\x1b]")
 _CELL_NAME = re.compile(r"([a-h])[-,:]?([1-8])|([1-8])[-,:]?([a-h])")
+# Word processors join three dots into one character, and East Asian keyboards type wide letters.
+_AS_TYPED = {0x2026: "..."} | {code + 0xFEE0: chr(code) for code in range(0x21, 0x7F)}
 _WIDE_ENCODINGS = ("utf-32-le", "utf-32-be", "utf-16-le", "utf-16-be")
 _BINARY = "this is binary data, not text: save the board as plain text"
 
@@ -97,9 +98,7 @@ def _lines(text: str) -> list[_Line]:
 
 
 def _squeeze(text: str) -> str:
-    # NFKC takes back what word processors do, such as joining three dots into one character.
-    # It goes a character at a time, because a long run of accents takes it quadratic time.
-    return _BLANKS.sub("", "".join(unicodedata.normalize("NFKC", each) for each in text))
+    return _BLANKS.sub("", text.translate(_AS_TYPED))
 
 
 def _has_title(lines: list[_Line]) -> bool:

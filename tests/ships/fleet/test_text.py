@@ -98,7 +98,7 @@ def test_cell_names():
         cell_name(64)
 
 
-@pytest.mark.parametrize("text", ["c4", " C 4\r\n", "4c", "c-4", "C,4", "\ufeffc4"])
+@pytest.mark.parametrize("text", ["c4", " C 4\r\n", "4c", "c-4", "C,4", "\ufeffc4", "\uff23\uff14"])
 def test_a_cell_as_people_type_it(text):
     assert read_cell(text) == 26
 
