@@ -42,7 +42,9 @@ _PLACE = {"order": COUNT, "variant": COUNT}
 _CURRENT_PLACE = _PLACE | {"current": _FLAG}
 _PLACED_LOG = _list(_object({"text": TEXT, "action": _object(_CURRENT_PLACE)}))
 _DEED = _object({"type": {"not": {"type": "null"}}})
-_THROWS = _list(TEXT | {"examples": ["[1-24]", "[1-5)", "8x2d6"]}, minItems=1, maxItems=MAX_DRAWS)
+_THROWS = _list(TEXT | {"examples": ["[1-24]", "[1-5)", "8x2d6"]}, minItems=1) | {
+    "description": f"Ranges and dice, for at most {MAX_DRAWS} numbers in all."
+}
 _OVERVIEW = {"game": ref("Game"), "players": _list(ref("Player"))}
 _SNAPSHOT = {"state": _ANY, "state_hash": _TOKEN}
 _PRIVATE = {"type": "object", "description": "What a referee shows to this player alone."}
