@@ -2,6 +2,7 @@
 
 import functools
 import hashlib
+import types
 from typing import Protocol
 
 
@@ -44,6 +45,12 @@ class PythonEcdsa:
 
         self._ecdsa = ecdsa
         self._curve = ecdsa.SECP256k1
+        # The library recovers both candidate keys, and fails if either is the point at infinity.
+        # A signer can arrange that for the one not in use, so we take the bare points.
+        recover = ecdsa.ecdsa.Signature.recover_public_keys
+        self._candidates = types.FunctionType(
+            recover.__code__, {**recover.__globals__, "Public_key": lambda _, point: point}
+        )
 
     def public_key(self, secret: bytes, compressed: bool) -> bytes:
         try:
@@ -69,10 +76,13 @@ class PythonEcdsa:
             return None
         signature = self._ecdsa.ecdsa.Signature(x, s)
         try:
-            keys = signature.recover_public_keys(int.from_bytes(digest), self._curve.generator)
-        except (self._ecdsa.numbertheory.Error, self._ecdsa.ecdsa.InvalidPointError, TypeError):
-            return None  # No such point, or (TypeError) the key would be the point at infinity.
-        return bytes(keys[recovery_id & 1].point.to_bytes(_encoding(compressed)))
+            points = self._candidates(signature, int.from_bytes(digest), self._curve.generator)
+        except self._ecdsa.numbertheory.Error:
+            return None  # No point has this x.
+        point = points[recovery_id & 1]
+        if point == self._ecdsa.ellipticcurve.INFINITY:
+            return None
+        return bytes(point.to_bytes(_encoding(compressed)))
 
 
 def _encoding(compressed: bool) -> str:
