@@ -1,9 +1,9 @@
 """Follows a Xaya node and keeps the state of any game in SQLite."""
 
-from importlib import import_module
 from typing import TYPE_CHECKING
 
 from gsp.errors import SetupError
+from gsp.exports import lazy_exports
 from gsp.rpc_errors import RpcError
 
 if TYPE_CHECKING:
@@ -31,14 +31,5 @@ __all__ = [
     "settings_from_flags",
 ]
 
-# Lightest first. They load on first use, so that a game's rules do not drag in a web server.
-_MODULES = ("jsontext", "game", "settings", "service")
-
 if not TYPE_CHECKING:
-
-    def __getattr__(name: str) -> object:
-        if name in __all__:
-            for module in _MODULES:
-                if name in (names := vars(import_module(f"gsp.{module}"))):
-                    return names[name]
-        raise AttributeError(f"module 'gsp' has no attribute {name!r}")
+    __getattr__ = lazy_exports(__name__, "jsontext", "game", "settings", "service")

@@ -15,6 +15,9 @@ from gsp.tracker import Tracker, tip_after
 PAGE_BLOCKS = 1000
 PROGRESS_SECONDS = 2.0
 
+_BATCH_SECONDS = 0.02
+_NEARLY_THERE = 50
+
 _log = logging.getLogger(__name__)
 
 
@@ -48,6 +51,7 @@ class CatchUp:
         deadline = time.monotonic() + patience
         while self._pages:
             batch = await self._subscription.receive(deadline - time.monotonic())
+            began = time.monotonic()
             self._tracker.add_pending(batch.pending)
             steps, intact = self._select(batch.steps)
             self._tracker.take(steps)
@@ -56,7 +60,7 @@ class CatchUp:
             if steps:
                 self._log_progress()
                 await self.request_pages()
-                await asyncio.sleep(0)  # A stop must get through while blocks pour in.
+                await asyncio.sleep(self._pause(began))
                 deadline = time.monotonic() + patience
             elif time.monotonic() >= deadline:
                 return False
@@ -74,6 +78,12 @@ class CatchUp:
                 self._pages.append(page)
             more = start.height < page.last.height < self._goal.height
             self._next_start = page.last if more else None
+
+    def _pause(self, batch_began: float) -> float:
+        """If we outrun the node, let blocks gather: a commit for each would only slow it down."""
+        if not self._pages or self._goal.height - self._reached.height < _NEARLY_THERE:
+            return 0
+        return max(batch_began + _BATCH_SECONDS - time.monotonic(), 0)
 
     def _select(self, steps: list[Step]) -> tuple[list[Step], bool]:
         """The steps that we asked for, up to the first gap, and whether there was none."""

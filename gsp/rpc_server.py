@@ -12,7 +12,7 @@ from math import isfinite
 from aiohttp import web
 
 from gsp.jsontext import Json, dumps, loads
-from gsp.listening import Listener, listen, read_body
+from gsp.listening import Listener, RequestHandler, listen, read_body
 from gsp.rpc_errors import (
     INTERNAL_ERROR,
     INVALID_PARAMS,
@@ -31,6 +31,7 @@ __all__ = [
     "caller_ip",
     "listen",
     "read_body",
+    "rpc_handler",
     "serve_rpc",
 ]
 
@@ -61,7 +62,14 @@ def serve_rpc(
 
     Their arguments are checked against their annotations. They raise RpcError to refuse.
     """
-    return listen(_Dispatcher(methods, max_body).handle, host, port)
+    return listen(rpc_handler(methods, max_body), host, port)
+
+
+def rpc_handler(
+    methods: Mapping[str, Callable[..., object]], max_body: int = MAX_BODY
+) -> RequestHandler:
+    """What `serve_rpc` listens with, for a server that has other routes as well."""
+    return _Dispatcher(methods, max_body).handle
 
 
 class _Dispatcher:

@@ -9,7 +9,7 @@ from aiohttp import web
 from channel.relay.exchange import Exchange
 from channel.relay.limits import Limits
 from channel.relay.socket_server import SOCKET_HEADER, SOCKET_VERSION, Sockets
-from gsp.rpc_server import MAX_BODY, _Dispatcher, listen
+from gsp.rpc_server import listen, rpc_handler
 
 _DEFAULT_LIMITS = Limits()
 
@@ -29,9 +29,9 @@ async def running_relay(
     """Run a relay on this event loop for as long as the context lasts. Port 0 picks a free one."""
     exchange = Exchange(limits)
     sockets = Sockets(exchange)
-    answer_call = _Dispatcher(
-        {"send": exchange.send, "getseq": exchange.getseq, "receive": exchange.receive}, MAX_BODY
-    ).handle
+    answer_call = rpc_handler(
+        {"send": exchange.send, "getseq": exchange.getseq, "receive": exchange.receive}
+    )
 
     async def handle(request: web.BaseRequest) -> web.StreamResponse:
         if request.method == "GET" and request.headers.get("Upgrade", "").lower() == "websocket":
