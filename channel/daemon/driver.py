@@ -29,6 +29,7 @@ _MAX_DEFERRED = 100
 _SHORTEST_TIMER_SECONDS = 0.001
 # A command's reply waits for its proof to reach the relay, but not for a relay that hangs.
 _SEND_SECONDS = 1.0
+_FIRST_LOOK_SECONDS = 2.0
 
 
 class SeatDriver(Generic[State]):
@@ -51,6 +52,7 @@ class SeatDriver(Generic[State]):
         self._timer: asyncio.TimerHandle | None = None
         self._changed = asyncio.Event()
         self._last_fault = ""
+        self._ready_by = asyncio.get_running_loop().time() + _FIRST_LOOK_SECONDS
 
     @property
     def position(self) -> Position[State] | None:
@@ -69,6 +71,13 @@ class SeatDriver(Generic[State]):
         while not condition():
             await self._changed.wait()
 
+    async def ready(self) -> None:
+        """Just after the start, wait for the first look at the chain, unless the GSP is slow."""
+        if self.seat.chain is None:
+            with contextlib.suppress(TimeoutError):
+                async with asyncio.timeout_at(self._ready_by):
+                    await self.until(lambda: self.seat.chain)
+
     async def order(self, order: object) -> None:
         """Raises `BadCommand` or `JournalError`, and then nothing has changed."""
         await self._command(events.Order(order))
@@ -86,6 +95,7 @@ class SeatDriver(Generic[State]):
         return None
 
     async def _command(self, event: events.Command) -> list[effects.Effect]:
+        await self.ready()
         await self._settled()
         asked = self._apply(event)
         await self.flush()

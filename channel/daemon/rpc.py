@@ -39,7 +39,8 @@ class SeatMethods(Generic[State]):
     def stop(self) -> None:
         self.stopped.set()
 
-    def state(self) -> Json:
+    async def state(self) -> Json:
+        await self.driver.ready()
         shown = self.driver.show()
         if problems := [*self._host.problems, *self.driver.problems]:
             shown["problems"] = problems
@@ -51,7 +52,7 @@ class SeatMethods(Generic[State]):
         with contextlib.suppress(TimeoutError):
             async with asyncio.timeout(_WAIT_SECONDS):
                 await self.driver.until(lambda: self.driver.version != known)
-        return self.state()
+        return await self.state()
 
     async def file_dispute(self) -> str:
         return await refusing(self.driver.file_dispute()) or ""
