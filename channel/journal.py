@@ -32,6 +32,7 @@ _MIGRATIONS = [
         entropy BLOB NOT NULL,
         notes TEXT NOT NULL DEFAULT '{}',
         retired INTEGER NOT NULL DEFAULT 0,
+        claims INTEGER NOT NULL DEFAULT 1,
         UNIQUE (channel_id, name)
     );
     CREATE TABLE matches (
@@ -127,10 +128,11 @@ class Journal(Generic[State]):
     def claim(self, channel_id: str, name: str) -> Claim:
         lock = self._lock(channel_id, name)
         try:
+            # Counting claims forces a sync. A killed process may have left a commit without one.
             with self._transaction():
                 [(row,)] = self._rows(
                     "INSERT INTO seats (channel_id, name, entropy) VALUES (?, ?, ?) "
-                    "ON CONFLICT DO UPDATE SET retired = 0 RETURNING id",
+                    "ON CONFLICT DO UPDATE SET retired = 0, claims = claims + 1 RETURNING id",
                     *(channel_id, name, secrets.token_bytes(32)),
                 )
         except JournalError:
