@@ -147,7 +147,8 @@ class Pairing(Generic[State]):
             address = _recover_address(text, signature, self.network) or _NOBODY
             for index, participant in enumerate(self.meta.participants):
                 if participant.address == address:
-                    found.setdefault(index, signature)
+                    # Any junk signs for nobody, so one byte does as well as a padded one.
+                    found.setdefault(index, signature[:1] if address == _NOBODY else signature)
         return found
 
 
