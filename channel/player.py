@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from typing import Generic, NamedTuple, TypeAlias
 
 from channel.errors import BadCommand
-from channel.moves import loss_move
+from channel.moves import loss_move, resolution_move
 from channel.proofs import Proof
 from channel.rules import BoardRules, Outcome, Pairing, State
 from gsp.jsontext import Json
@@ -45,6 +45,10 @@ class Position(NamedTuple, Generic[State]):
     def state(self) -> State:
         return self.proof.last.state
 
+    def resolution(self) -> Json:
+        """The on-chain move that puts this state on chain."""
+        return resolution_move(self.pairing.channel_id, self.proof.encoded)
+
     def secret(self, label: str) -> bytes:
         """32 unguessable bytes: the same after a restart, and new for each reinit and label."""
         return hmac.digest(self.entropy, self.pairing.meta.reinit + label.encode(), "sha256")
@@ -63,6 +67,8 @@ class Decision(NamedTuple):
     """Replaces the notes."""
     notice: str | None = None
     """For the person who plays."""
+    wake_at: float | None = None
+    """When to be asked again, at the latest, on the clock of `Position.now`."""
 
 
 class Player(Generic[State]):
@@ -86,6 +92,10 @@ class Player(Generic[State]):
         if position.resigned or self.rules.outcome(position.state) == Outcome(1 - position.me):
             return loss_move(position.pairing.channel_id, position.pairing.meta.reinit)
         return None
+
+    def contested(self, position: Position[State]) -> bool:
+        """Whether our last move must race to the chain, since the opponent may file a tie."""
+        return False
 
     def show(self, notes: Notes, position: Position[State] | None) -> dict[str, Json]:
         """What only this player knows, to add to the daemon's state."""

@@ -25,6 +25,18 @@ def lie_is_final(position: Position[Board]) -> bool:
     return steps[-2].turn == position.me or _lies_in(steps[-2].state, 1 - position.me)
 
 
+def may_be_tied(position: Position[Board]) -> bool:
+    """Whether there are signs that he will match our last move with a state on another branch."""
+    board, steps = position.state, position.proof.steps
+    if len(steps) < 2 or steps[-2].turn != position.me:
+        return False
+    if board.winner == position.me:
+        # A shot that is still open means that he revealed in place of answering it.
+        return position.fork > 0 or board.current_shot is not None
+    tying_count = position.fork + _MOVES_IN_A_ROW
+    return position.fork > 0 and board.phase is Phase.ANSWER and board.turn_count == tying_count
+
+
 def _lies_in(board: Board, player: int) -> bool:
     if board.phase not in (Phase.SHOOT, Phase.ANSWER):
         return False

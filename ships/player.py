@@ -75,6 +75,9 @@ class ShipsPlayer(Player[Board]):
             case _:
                 return Decision(moves.winner_statement(_concession(position)))
 
+    def contested(self, position: Position[Board]) -> bool:
+        return lies.may_be_tied(position)
+
     def show(self, notes: Notes, position: Position[Board] | None) -> dict[str, Json]:
         shown: dict[str, Json] = {}
         if (fleet := own_fleet(notes, position)) is not None:

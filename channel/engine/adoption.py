@@ -17,6 +17,8 @@ MAX_MESSAGE_BYTES = 128 * 1024
 """Twice a whole game of Xayaships. It bounds the signatures that one message can cost us."""
 MAX_HELD = 100
 MAX_HELD_BYTES = 8 * 1024
+# Stands for the height of a move that came before the first look at the chain, until that look.
+_ABOVE_ANY_TIP = 1 << 62
 
 
 def receive(work: Work[State], data: bytes) -> None:
@@ -29,9 +31,17 @@ def receive(work: Work[State], data: bytes) -> None:
         _hold(work, message.reinit, data)
     elif _claims_progress(match, claimed_data(message.proof)):
         proof = read_proof(match.pairing, message.proof, match.best.steps)
-        if work.setup.policy.autopilot and not _leaves_room(work, proof):
-            raise InvalidProof("it is so padded that a dispute might not fit on chain")
+        if work.setup.policy.autopilot:
+            _refuse_tricks(work, match, proof)
         adopt(work, match, proof)
+
+
+def _refuse_tricks(work: Work[State], match: Match[State], proof: Proof[State]) -> None:
+    """These count as silence. The opponent can still put them on chain, at a cost."""
+    if not _leaves_room(work, proof):
+        raise InvalidProof("it is so padded that a dispute might not fit on chain")
+    if match.fork and work.setup.policy.signs and _forks(match.best, proof):
+        raise InvalidProof("the opponent has signed two states for one turn again")
 
 
 def _claims_progress(match: Match[State], data: bytes) -> bool:
@@ -61,9 +71,14 @@ def _hold(work: Work[State], reinit: bytes, data: bytes) -> None:
 def see_chain(work: Work[State], view: ChainView) -> None:
     before = work.seat.channel
     work.seat = work.seat._replace(chain=view, gone_at=_gone_at(work, view))
-    channel = view.channel
-    if channel == before:
-        return
+    if view.channel != before:
+        _see_channel(work, before, view.channel)
+    match = work.seat.match
+    if match is not None and match.since > view.height:  # As after a reorg.
+        work.keep(match._replace(since=view.height))
+
+
+def _see_channel(work: Work[State], before: Channel | None, channel: Channel | None) -> None:
     me = None if channel is None else channel.meta.index_of(work.seat.name)
     work.seat = work.seat._replace(me=me, on_chain=None)
     if channel is not None and channel.joined:
@@ -88,8 +103,6 @@ def _see_proof(work: Work[State], channel: Channel) -> None:
     work.seat = work.seat._replace(on_chain=proof)
     if _chain_wins(proof, match.best):
         adopt(work, match, proof)
-    elif match.since > work.height:  # A reorg has shortened the chain.
-        work.keep(match._replace(since=work.height))
 
 
 def _chain_wins(on_chain: Proof[State], best: Proof[State]) -> bool:
@@ -119,16 +132,22 @@ def _release_held(work: Work[State], reinit: bytes) -> None:
 def adopt(work: Work[State], match: Match[State], proof: Proof[State]) -> None:
     old = match.best.last
     states = [step.state for step in proof.steps]
-    continues = old.state in states
-    for before, step in pairwise(proof.steps[states.index(old.state) if continues else 0 :]):
+    known = states.index(old.state) if old.state in states else 0
+    for before, step in pairwise(proof.steps[known:]):
         assert before.turn is not None  # Or the proof would be invalid.
         work.effects.append(Advanced(match.pairing.meta.reinit, before.turn, step))
-    # A proof that starts beyond ours has only skipped moves, as a spectator's may.
-    if not continues and proof.steps[0].turn_count <= old.turn_count:
+    if _forks(match.best, proof):
         match = match._replace(fork=old.turn_count)
         work.effects.append(Notice(f"two different states were signed by turn {old.turn_count}"))
     work.keep(_with_best(work, match, proof))
     work.seat = work.seat._replace(changed_at=work.now, resends=0)
+
+
+def _forks(best: Proof[State], proof: Proof[State]) -> bool:
+    # A proof that starts beyond ours has only skipped moves, as a spectator's may.
+    return proof.steps[0].turn_count <= best.turn_count and all(
+        step.state != best.last.state for step in proof.steps
+    )
 
 
 def _with_best(work: Work[State], match: Match[State], proof: Proof[State]) -> Match[State]:
@@ -137,7 +156,7 @@ def _with_best(work: Work[State], match: Match[State], proof: Proof[State]) -> M
     draft = match.draft
     return match._replace(
         best=proof,
-        since=work.height,
+        since=_ABOVE_ANY_TIP if work.seat.chain is None else work.height,
         disputable=proof if disputable else match.disputable,
         draft=draft if draft is not None and draft.step.turn_count > proof.turn_count else None,
     )

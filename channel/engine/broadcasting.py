@@ -2,6 +2,7 @@
 
 from channel import wire_pb2
 from channel.engine.effects import Broadcast
+from channel.engine.seat import Progress
 from channel.engine.work import Work
 from channel.proofs import Proof
 from channel.rules import State
@@ -20,6 +21,8 @@ def broadcast(work: Work[State]) -> None:
     seat, policy = work.seat, work.setup.policy
     match = seat.match
     if match is None or seat.me is None or not policy.signs or not match.best.last.signatures:
+        return
+    if any(sent.pressing and sent.progress is Progress.SENDING for sent in seat.sent.values()):
         return
     # When the game is over, the opponent may still lack its last move.
     unanswered = policy.autopilot and match.best.last.turn != seat.me

@@ -37,8 +37,8 @@ class Engine(Generic[State]):
         playing.play(work)
         # Moves in a row leave as one proof, once the last is signed.
         if not work.seat.signing:
-            broadcasting.broadcast(work)
             defence.defend(work)
+            broadcasting.broadcast(work)
         return work.seat, work.effects
 
     def position(self, seat: Seat[State], now: float) -> Position[State] | None:

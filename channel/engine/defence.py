@@ -7,7 +7,7 @@ from channel.engine.transactions import forget_failures, submit
 from channel.engine.work import Work
 from channel.moves import dispute_move, loss_move, resolution_move
 from channel.player import SignatureNeeded
-from channel.proofs import Proof
+from channel.proofs import Proof, shortest
 from channel.rules import Outcome, State
 
 
@@ -41,16 +41,48 @@ def defend(work: Work[State]) -> None:
         return
     outcome = match.pairing.rules.outcome(match.best.last.state)
     lost = outcome == Outcome(winner=1 - me)
+    contested = _contested(work)
+    pressing = contested or (outcome is not None and not lost and _concession_overdue(work, match))
     resolving = standing.disputed == me and standing.ahead
     if resolving:
-        _put_on_chain(work, Purpose.RESOLUTION, match.best)
-    if outcome is not None and (policy.signs or not lost):
-        if _close(work):
-            return
-        if policy.autopilot and not lost and not resolving:
-            _claim(work, standing)
-    elif policy.autopilot and policy.signs:
-        _dispute_silence(work, standing, me)
+        _put_on_chain(work, Purpose.RESOLUTION, _answer(work, standing), pressing=pressing)
+    if outcome is None:
+        if contested and standing.ahead and not resolving:
+            _put_on_chain(work, Purpose.RESULT, match.best, pressing=True)
+        if policy.autopilot and policy.signs:
+            _dispute_silence(work, standing, me)
+    elif (policy.signs or not lost) and not _close(work) and pressing and not resolving:
+        _claim(work, standing, trusting=not contested)
+
+
+def _contested(work: Work[State]) -> bool:
+    position, policy = work.position(), work.setup.policy
+    assert position is not None
+    return policy.autopilot and policy.signs and work.setup.player.contested(position)
+
+
+def _concession_overdue(work: Work[State], match: Match[State]) -> bool:
+    policy = work.setup.policy
+    if not policy.autopilot:
+        return False
+    deadline = work.seat.changed_at + policy.concede_seconds
+    if work.now < deadline and work.height - match.since < policy.silent_blocks:
+        work.wake_by(deadline)
+        return False
+    return True
+
+
+def _answer(work: Work[State], standing: _Standing[State]) -> Proof[State]:
+    """Our best proof. If padding makes that too long, its first move may still stop the clock."""
+    proof = standing.match.best
+    while (
+        work.setup.policy.autopilot
+        and len(proof.encoded) > work.setup.max_proof_bytes
+        and len(proof.steps) > 2
+        and proof.steps[-2].turn_count > standing.on_chain.turn_count
+    ):
+        proof = shortest(standing.match.pairing, proof.steps[:-1])
+    return proof
 
 
 def _close(work: Work[State]) -> bool:
@@ -67,21 +99,18 @@ def _close(work: Work[State]) -> bool:
     return move is not None
 
 
-def _claim(work: Work[State], standing: _Standing[State]) -> None:
-    """Take a result to the chain when the opponent does not concede it."""
-    match, policy = standing.match, work.setup.policy
-    deadline = work.seat.changed_at + policy.concede_seconds
-    if work.now < deadline and work.height - match.since < policy.silent_blocks:
-        work.wake_by(deadline)
-    elif match.best.last.turn is not None:
+def _claim(work: Work[State], standing: _Standing[State], *, trusting: bool) -> None:
+    """Take a result to the chain. If `trusting`, the opponent's pending close gets one block."""
+    match = standing.match
+    if match.best.last.turn is not None:
         if standing.ahead or standing.disputed is None:
-            _dispute(work, match.best)
+            _dispute(work, match.best, pressing=True)
     elif standing.ahead:
         channel_id = work.seat.channel_id
         move = resolution_move(channel_id, match.best.encoded)
         concession = loss_move(channel_id, match.pairing.meta.reinit)
-        alike = (concession, move) if work.height == match.since else ()
-        submit(work, Purpose.RESULT, move, match.best.turn_count, alike)
+        alike = (concession, move) if trusting and work.height == match.since else ()
+        submit(work, Purpose.RESULT, move, match.best.turn_count, alike, pressing=True)
 
 
 def _dispute_silence(work: Work[State], standing: _Standing[State], me: int) -> None:
@@ -113,10 +142,13 @@ def file_dispute(work: Work[State]) -> None:
             work.keep(match._replace(since=work.height - policy.silent_blocks))
 
 
-def _dispute(work: Work[State], proof: Proof[State]) -> None:
+def _dispute(work: Work[State], proof: Proof[State], *, pressing: bool = False) -> None:
     move = dispute_move(work.seat.channel_id, proof.encoded)
-    submit(work, Purpose.DISPUTE, move, proof.turn_count)
+    submit(work, Purpose.DISPUTE, move, proof.turn_count, pressing=pressing)
 
 
-def _put_on_chain(work: Work[State], purpose: Purpose, proof: Proof[State]) -> None:
-    submit(work, purpose, resolution_move(work.seat.channel_id, proof.encoded), proof.turn_count)
+def _put_on_chain(
+    work: Work[State], purpose: Purpose, proof: Proof[State], *, pressing: bool = False
+) -> None:
+    move = resolution_move(work.seat.channel_id, proof.encoded)
+    submit(work, purpose, move, proof.turn_count, pressing=pressing)

@@ -76,6 +76,8 @@ class Transaction(NamedTuple):
     txid: str | None = None
     opponents: bool = False
     """The opponent sent one to the same end, so we did not."""
+    pressing: bool = False
+    """It is in a race, so the opponent hears nothing from us until the node has it."""
 
 
 class Seat(NamedTuple, Generic[State]):

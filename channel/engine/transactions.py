@@ -15,14 +15,21 @@ def submit(
     move: Json,
     turn_count: int,
     opponents_moves: tuple[Json, ...] = (),
+    *,
+    pressing: bool = False,
 ) -> None:
-    """Send `move`, unless one with its purpose is under way or the opponent's would do as well."""
+    """Send `move`, unless one with its purpose is under way or the opponent's would do as well.
+
+    A `pressing` move does not wait for one with an older state.
+    """
     seat, game_id = work.seat, work.setup.player.rules.game_id
-    if seat.channel is None or seat.me is None or _under_way(work, purpose):
+    if seat.channel is None or seat.me is None:
+        return
+    if _under_way(work, purpose) and not (pressing and seat.sent[purpose].turn_count < turn_count):
         return
     meta = seat.channel.meta
     value = name_value(game_id, move)
-    transaction = Transaction(value, meta.reinit, turn_count)
+    transaction = Transaction(value, meta.reinit, turn_count, pressing=pressing)
     if len(value) > MAX_VALUE_BYTES:
         transaction = transaction._replace(progress=Progress.FAILED)
         work.effects.append(
