@@ -66,6 +66,8 @@ _SAVE_MATCH = """
     best = ?4, since = ?5, disputable = ?6, draft_base = ?7, draft_move = ?8, fork = ?9,
     resigned = ?10
 """
+_RETIRE = "UPDATE seats SET retired = 1 WHERE id = :seat"
+_FORGET = "DELETE FROM matches WHERE seat = :seat; DELETE FROM seats WHERE id = :seat"
 
 
 class JournalError(SetupError):
@@ -100,8 +102,16 @@ class Journal(Generic[State]):
     """One store for each game, rule set and chain. Processes may share it, but not a seat."""
 
     def __init__(
-        self, datadir: Path, rules: BoardRules[State], network: Network, *, vfs: str | None = None
+        self,
+        datadir: Path,
+        rules: BoardRules[State],
+        network: Network,
+        *,
+        archive: bool = True,
+        vfs: str | None = None,
     ) -> None:
+        """Without `archive` it keeps no past move and no retired seat, and so stays small."""
+        self._archive = archive
         self.rules = rules
         self.network = network
         self.directory = datadir / rules.game_id / rules.name / network.name
@@ -163,9 +173,12 @@ class Journal(Generic[State]):
         return self._rows("SELECT channel_id, name FROM seats WHERE NOT retired ORDER BY id")
 
     def retire(self, claim: Claim) -> None:
-        """Note that the seat needs no more watching. Its record stays."""
+        """Note that the seat needs no more watching. In an archive, its record stays."""
         with self._transaction():
-            self._db.execute("UPDATE seats SET retired = 1 WHERE id = ?", (claim.row,))
+            self._db.execute(_RETIRE if self._archive else _FORGET, {"seat": claim.row})
+        if not self._archive:
+            with contextlib.suppress(OSError):
+                Path(claim.lock.lock_file).unlink()
 
     def load(self, claim: Claim) -> Record[State]:
         [(entropy, notes)] = self._rows("SELECT entropy, notes FROM seats WHERE id = ?", claim.row)
@@ -206,7 +219,7 @@ class Journal(Generic[State]):
             for reinit, match in new.matches.items():
                 if match is not old.matches.get(reinit):
                     self._db.execute(_SAVE_MATCH, (claim.row, reinit, *_match_columns(match)))
-            for each in moves:
+            for each in moves if self._archive else ():
                 step = each.step
                 past = PastMove(
                     step.turn_count, each.mover, step.move, step.data, step.signatures[each.mover]

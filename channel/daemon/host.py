@@ -71,12 +71,17 @@ class Host(Generic[State]):
         self._watching = asyncio.create_task(self._watcher.run())
         self._tasks: dict[SeatDriver[State], list[asyncio.Task[None]]] = {}
 
-    def sit(self, channel_id: str, name: str, *, sender: str | None = None) -> SeatDriver[State]:
-        """Take a seat, or take it up where the journal has it. A tower names its own `sender`."""
+    def sit(
+        self, channel_id: str, name: str, *, sender: str | None = None, wallet: Wallet | None = None
+    ) -> SeatDriver[State]:
+        """Take a seat, or take it up where the journal has it.
+
+        A tower sends transactions as `sender`, through a `wallet` that keeps to its budget.
+        """
         if (channel_id, name) in self.seats:
             return self.seats[channel_id, name]
         keeper = Keeper(self.engine, self.journal, channel_id, name)
-        driver = SeatDriver(keeper, self.wallet, self._outlets, sender or name)
+        driver = SeatDriver(keeper, wallet or self.wallet, self._outlets, sender or name)
         self.seats[channel_id, name] = driver
         self._watcher.add(driver)
         tasks = self._tasks[driver] = []
@@ -86,17 +91,22 @@ class Host(Generic[State]):
             tasks.append(asyncio.create_task(_check_wallet(driver, self.wallet)))
         return driver
 
-    async def leave(self, driver: SeatDriver[State]) -> None:
-        """Stop playing a seat. If its close is buried, the journal will not offer it again."""
+    async def leave(self, driver: SeatDriver[State], *, for_good: bool = False) -> None:
+        """Stop playing a seat. If `for_good`, or if its close is buried, the journal retires it."""
         if self.seats.pop((driver.seat.channel_id, driver.seat.name), None) is None:
             return
         self._watcher.remove(driver)
         for task in self._tasks.pop(driver):
             task.cancel()
-        if driver.buried:
+        if for_good or driver.buried:
             with contextlib.suppress(SetupError):  # Then it is merely watched once more.
                 self.journal.retire(driver.keeper.claim)
         await driver.close()
+
+    async def sign(self, address: str, text: str) -> bytes:
+        """With a channel key of our own, or else through the wallet. Raises SetupError."""
+        key = self.journal.key_for(address)
+        return key.sign(text) if key else await self.wallet.sign(address, text)
 
     async def failure(self) -> None:
         """Waits for ever, unless the GSP turns out to be the wrong one: that raises SetupError."""
@@ -129,7 +139,7 @@ async def running_host(
         relay, tower = transport(settings.relay_url), transport(settings.tower_url)
         network = await wallet.network(wait=settings.wait_for_node)
         player = player_for(network)
-        journal = Journal(settings.datadir, player.rules, network)
+        journal = Journal(settings.datadir, player.rules, network, archive=settings.policy.signs)
         stack.callback(journal.close)
         host = Host(Engine(player, network, settings.policy), journal, wallet, gsp, relay, tower)
         stack.push_async_callback(host.close)
