@@ -36,7 +36,7 @@ class Xayad:
 async def running_xayad(path: Path | str, datadir: Path) -> AsyncIterator[Xayad]:
     """Run the binary at `path` on loopback, without peers, and with the wallet "" funded."""
     make_private_directory(datadir)
-    port, zmq_port = _free_ports(2)
+    port, zmq_port = free_ports(2)
     credentials = ("broadside", secrets.token_hex(16))
     config, log = datadir / "broadside.conf", datadir / "xayad.log"
     config.touch(mode=0o600)
@@ -52,7 +52,7 @@ async def running_xayad(path: Path | str, datadir: Path) -> AsyncIterator[Xayad]
         await _stop(process)
 
 
-def _free_ports(count: int) -> list[int]:
+def free_ports(count: int) -> list[int]:
     with ExitStack() as stack:
         probes = [stack.enter_context(socket.create_server((HOST, 0))) for _ in range(count)]
         return [probe.getsockname()[1] for probe in probes]
