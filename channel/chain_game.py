@@ -27,7 +27,7 @@ class Call(NamedTuple):
     db: Database
     height: int
     move: Move
-    fields: Mapping[str, str]
+    fields: Mapping[str, Json]
 
 
 class Action(NamedTuple):
@@ -35,6 +35,8 @@ class Action(NamedTuple):
 
     fields: frozenset[str]
     apply: Callable[[Call], None]
+    unchecked: frozenset[str] = frozenset()
+    """Those of `fields` that may hold any JSON. The others are strings."""
 
 
 class ChainGame(Generic[State]):
@@ -46,7 +48,7 @@ class ChainGame(Generic[State]):
     unjoined_blocks: int | None = 12
     """A channel that nobody joins is deleted at this age."""
     final_state_closes = True
-    """Whether a resolution whose state has an outcome closes the channel."""
+    """Whether a resolution closes the channel if its state has an outcome and nobody on turn."""
 
     def __init__(self, rules: BoardRules[State], network: Network) -> None:
         self.rules = rules
@@ -87,25 +89,37 @@ class ChainGame(Generic[State]):
                 _log.debug("ignoring the move %s by %r: %s", move.txid, move.name, fault)
         self.end_block(db, block.height)
 
-    def read_move(self, move: Move) -> tuple[str, Mapping[str, str]]:
+    def read_move(self, move: Move) -> tuple[str, Mapping[str, Json]]:
         if not isinstance(move.data, dict) or len(move.data) != 1:
             raise Malformed("a move is an object with one key")
         [(key, fields)] = move.data.items()
         if key not in self.actions:
             raise Malformed("there is no such move")
-        if not isinstance(fields, dict) or fields.keys() != self.actions[key].fields:
-            raise Malformed(f"its fields must be {sorted(self.actions[key].fields)}")
-        if not all(isinstance(value, str) for value in fields.values()):
+        action = self.actions[key]
+        if not isinstance(fields, dict) or fields.keys() != action.fields:
+            raise Malformed(f"its fields must be {sorted(action.fields)}")
+        if not all(isinstance(fields[name], str) for name in action.fields - action.unchecked):
             raise Malformed("its fields must be strings")
         return key, fields
 
     def end_block(self, db: Database, height: int) -> None:
         for channel in ledger.disputed_by(db, height - self.rules.dispute_blocks):
-            loser = self.rules.whose_turn(channel.state(self.rules))
-            assert loser is not None  # Or there would be no dispute.
-            self.close(db, channel, Result(1 - loser, "timeout", height))
+            self.time_out(db, channel, height)
         if self.unjoined_blocks is not None:
             ledger.delete_unjoined_by(db, height - self.unjoined_blocks)
+
+    def time_out(self, db: Database, channel: Channel, height: int) -> None:
+        """Nobody has answered a dispute."""
+        loser = self.rules.whose_turn(channel.state(self.rules))
+        assert loser is not None  # Or there would be no dispute.
+        self.close(db, channel, Result(1 - loser, "timeout", height))
+
+    def advance(self, call: Call, before: Channel, after: Channel) -> None:
+        """Store what a valid dispute or resolution made of a channel that stays open.
+
+        A game with clocks gives the player on turn longer by moving `dispute_height` ahead.
+        """
+        ledger.save(call.db, after)
 
     def close(self, db: Database, channel: Channel, result: Result) -> None:
         """Every joined channel ends here."""
@@ -149,14 +163,15 @@ class ChainGame(Generic[State]):
 
     def dispute(self, call: Call) -> None:
         channel, evidence = self.evidence(call)
-        ledger.save(call.db, disputes.dispute(self.rules, channel, evidence, call.height))
+        self.advance(call, channel, disputes.dispute(self.rules, channel, evidence, call.height))
 
     def resolve(self, call: Call) -> None:
         channel, evidence = self.evidence(call)
         resolved = disputes.resolve(self.rules, channel, evidence)
-        outcome = self.rules.outcome(evidence.last.state) if self.final_state_closes else None
+        closes = self.final_state_closes and evidence.last.turn is None
+        outcome = self.rules.outcome(evidence.last.state) if closes else None
         if outcome is None:
-            ledger.save(call.db, resolved)
+            self.advance(call, channel, resolved)
         elif outcome.winner in (0, 1, None):
             result = Result(outcome.winner, "proven", call.height, call.move.txid)
             self.close(call.db, resolved, result)

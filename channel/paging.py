@@ -1,7 +1,7 @@
 """Paging for the GSP's lists. A cursor names the last entry, so every page is equally quick."""
 
 import base64
-from collections.abc import Sequence
+from collections.abc import Callable, Mapping, Sequence
 
 from gsp import Json, RpcError
 from gsp.jsontext import dumps, loads
@@ -40,3 +40,20 @@ def page(field: str, entries: list[Json], limit: int, cursor_fields: Sequence[st
         position = [entries[limit - 1][name] for name in cursor_fields]
         cursor = base64.urlsafe_b64encode(dumps(position).encode()).decode()
     return {field: entries[:limit], "next": cursor}
+
+
+def paged(
+    field: str,
+    start: Mapping[str, int | str],
+    read: Callable[..., list[Json]],
+    limit: int | None,
+    after: str | None,
+) -> Json:
+    """One page of a query's list, as `{field: entries, "next": cursor}`.
+
+    `start` names the fields that order the entries, with values that precede them all.
+    `read(*values, count)` gives the first `count` entries that follow such values.
+    """
+    limit = read_limit(DEFAULT_PAGE if limit is None else limit)
+    values = start.values() if after is None else read_cursor(after, *map(type, start.values()))
+    return page(field, read(*values, limit + 1), limit, cursor_fields=list(start))
