@@ -28,5 +28,5 @@ $(BIN)/pip:
 	@touch $@
 
 .venv/installed-extras: $(BUILD_INPUTS) | $(BIN)/pip
-	$(BIN)/pip install --quiet --disable-pip-version-check --editable '.[dev,nats]'
+	$(BIN)/pip install --quiet --disable-pip-version-check --editable '.[dev,nats,tabletop]'
 	@touch $@ .venv/installed
