@@ -5,9 +5,6 @@ import json
 import os
 import signal
 import subprocess
-import sys
-import urllib.request
-from pathlib import Path
 
 import pytest
 
@@ -15,43 +12,9 @@ from broadside.rule_sets import named_rules, rules_on
 from channel.keys import NETWORKS, REGTEST
 from gsp import SetupError
 from ships.rules import DECLARATION, STATEMENT
+from tests.support.commands import board_at, call, refused, running
 from tests.support.ships import FLEET_TEXTS, FLEETS, NAMES, cells
 from tests.support.waiting import free_port, wait_for
-
-BIN = Path(sys.executable).parent
-HTTP = urllib.request.build_opener(urllib.request.ProxyHandler({}))
-
-
-def call(port, method, *params, **named):
-    """The result, or None while nobody listens."""
-    body = json.dumps({"jsonrpc": "2.0", "id": 1, "method": method, "params": named or params})
-    try:
-        with HTTP.open(f"http://127.0.0.1:{port}", body.encode(), timeout=30) as reply:
-            answer = json.load(reply)
-    except OSError:
-        return None
-    assert answer.get("error") is None, answer
-    return answer["result"]
-
-
-@contextlib.contextmanager
-def running(command, *flags, **options):
-    with subprocess.Popen([BIN / command, *map(str, flags)], text=True, **options) as process:
-        try:
-            yield process
-        finally:
-            process.kill()
-
-
-def refused(command, *flags):
-    done = subprocess.run([BIN / command, *flags], capture_output=True, text=True, timeout=60)
-    assert done.returncode != 0
-    assert "Traceback" not in done.stderr
-    return done.stderr
-
-
-def board_at(port):
-    return (call(port, "getcurrentstate") or {}).get("current", {}).get("state")
 
 
 @pytest.mark.parametrize("rules", ["statement", "declaration"])
