@@ -16,6 +16,7 @@ class _Standing(NamedTuple, Generic[State]):
     on_chain: Proof[State]
     disputed: int | None
     """The player against whom the clock runs."""
+    dispute_height: int | None
 
     @property
     def ahead(self) -> bool:
@@ -28,7 +29,7 @@ def _standing(work: Work[State]) -> _Standing[State] | None:
     if match is None or channel is None or seat.on_chain is None:
         return None
     disputed = None if channel.dispute_height is None else seat.on_chain.last.turn
-    return _Standing(match, seat.on_chain, disputed)
+    return _Standing(match, seat.on_chain, disputed, channel.dispute_height)
 
 
 def defend(work: Work[State]) -> None:
@@ -117,11 +118,14 @@ def _dispute_silence(work: Work[State], standing: _Standing[State], me: int) -> 
     match, proof = standing.match, standing.match.disputable
     if work.height - match.since < work.setup.policy.silent_blocks:
         return
-    if proof is None or standing.disputed is not None or match.best.last.turn == me:
+    if proof is None or standing.disputed == me or match.best.last.turn == me:
         return
-    if proof.turn_count > standing.on_chain.turn_count or (
-        proof.last.state == standing.on_chain.last.state
-    ):
+    later = proof.turn_count > standing.on_chain.turn_count
+    if standing.dispute_height is None:
+        if later or proof.last.state == standing.on_chain.last.state:
+            _dispute(work, proof)
+    elif later and standing.dispute_height > match.since:
+        # He could restart his own clock with one stale state after another.
         _dispute(work, proof)
 
 

@@ -60,6 +60,8 @@ def _carry_out(work: Work[State], decision: Decision) -> None:
         work.seat = work.seat._replace(record=work.seat.record._replace(notes=decision.notes))
     if decision.notice is not None:
         work.effects.append(Notice(decision.notice))
+    if decision.wake_at is not None:
+        work.wake_by(decision.wake_at)
 
 
 def _commit_to(work: Work[State], move: bytes) -> None:
