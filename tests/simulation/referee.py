@@ -84,6 +84,9 @@ class Referee:
         if self._rules.outcome(state) is not None:
             self._endings[pairing.meta.reinit].append(state)
 
+    def is_over(self, pairing):
+        return bool(self._endings[pairing.meta.reinit] or self.resigned)
+
     def on_block(self, channel):
         if channel is not None and channel.joined and channel != self._last_channel:
             self._last_channel = channel

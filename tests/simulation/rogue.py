@@ -10,6 +10,7 @@ HABITS = {
     "walks away": 0.2,
     "never concedes": 0.4,
     "takes back a loss": 0.4,
+    "resends": 0.3,
     "has our address": 0.02,
     "has the address invalid": 0.06,
 }
@@ -202,6 +203,8 @@ class Rogue:
         lines = self._lines.get(pairing.meta.reinit, [])[-4:]
         line = max([stored, *lines], key=lambda line: self._count(line[-1]))
         self._close(pairing, self._roots[pairing.meta.reinit][-1].state)
+        if "resends" in self.ways:
+            self.say(pairing, line)
         if channel.dispute_height is not None:
             if self._rules.whose_turn(stored[-1].state) == self.me and line is not stored:
                 self.file(pairing, line, "r")

@@ -7,7 +7,8 @@ from channel.encoding import to_base64
 from ships import moves, statement
 from ships.board import Phase
 from ships.chain import ships_game
-from ships.fleet import ALL_CELLS, FLEET_CELLS, any_fleet_fits, random_fleet
+from ships.fleet import ALL_CELLS, FLEET_CELLS, is_valid_fleet, random_fleet
+from ships.fleet.bitboard import cells_of
 from ships.player import Reveal, SetFleet, Shoot, own_fleet, ships_player
 from ships.rules import STATEMENT
 from ships.transitions import position_hash
@@ -62,12 +63,14 @@ class ShipsTable(Table):
         return Shoot(self._cell(reinit, board, position.me))
 
     def _cell(self, reinit, board, shooter):
-        free = ALL_CELLS & ~board.shots_at[1 - shooter].guessed
+        guessed, hits, *_ = board.shots_at[1 - shooter]
+        free = ALL_CELLS & ~guessed
         ships = free & self.fleets.get((reinit, 1 - shooter), 0)
-        # A miss just before the end gives a rogue his chance.
-        aim = 0.5 if ships.bit_count() == 1 else self.aim[shooter]
-        cells = (ships if self.rng.random() < aim else free & ~ships) or free
-        return self.rng.choice([cell for cell in range(64) if cells >> cell & 1])
+        if hits.bit_count() == FLEET_CELLS - 1:  # A near miss now gives a rogue his chance.
+            fitting = [n for n in cells_of(free) if is_valid_fleet(hits | 1 << n)]
+            return self.rng.choice(fitting or list(cells_of(free)))
+        cells = (ships if self.rng.random() < self.aim[shooter] else free & ~ships) or free
+        return self.rng.choice(list(cells_of(cells)))
 
     def rogue_move(self, pairing, state, rogue, *, rival=False):
         seat = pairing.meta.reinit, rogue.me
@@ -183,5 +186,5 @@ class ShipsTable(Table):
         if own.positions[1 - me]:
             return "a reveal taken back" if own.current_shot is not None else None
         guessed, hits, *_ = own.shots_at[1 - me]
-        plausible = any_fleet_fits(guessed, hits) or guessed == ALL_CELLS
+        plausible = slow_is_valid(hits) or guessed == ALL_CELLS
         return "a hit taken back" if plausible else None

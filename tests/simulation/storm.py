@@ -17,6 +17,7 @@ FAULTS = (
     "transaction dropped",
     "transactions reordered",
     "reorg",
+    "no blocks",
 )
 _MAX_REORG = 4
 _JOIN_HEIGHT = 2
@@ -77,6 +78,8 @@ class Storm:
             self._trouble(daemon)
         if self._strikes("reorg"):
             self._reorg()
+        if world.rogue is None and self._noted("no blocks"):
+            world.play_off_chain()
         self._blocks_left -= 1
 
     def _trouble(self, daemon):

@@ -15,10 +15,13 @@ from tests.simulation.daemon import Daemon
 from tests.simulation.node import Node
 from tests.simulation.referee import Referee
 from tests.simulation.rogue import Rogue
+from tests.simulation.table import Broken
 
 NAMES = ("alice", "bob")
 _FINAL_DEPTH = 5
 _MAX_BLOCKS = 600
+_LOOK_SECONDS = 5
+_MAX_LOOKS = 400
 
 
 @contextlib.contextmanager
@@ -166,6 +169,16 @@ class World:
             self.mine()
         result = self.node.result
         return [self.referee.verdict(each.name, self.pairing, result) for each in self.daemons]
+
+    def play_off_chain(self):
+        """Without a block no dispute can help, so honest players must finish by the relay."""
+        for _ in range(_MAX_LOOKS):
+            if self.node.channel is None or self.referee.is_over(self.pairing):
+                return
+            for daemon in self.daemons:
+                daemon.look()
+            self.pass_time(_LOOK_SECONDS)
+        raise Broken("two honest players could not finish their game off chain")
 
     def _settled(self):
         result = self.node.channel is None and self.node.result
