@@ -1,11 +1,11 @@
 """The `broadside` command. A subcommand is imported only when it runs, for a quick start."""
 
-import argparse
 import importlib
 import sys
 from collections.abc import Sequence
 
 from broadside.exits import exit_status
+from gsp.flags import FlagParser
 
 COMMANDS = {
     "demo": "watch a whole game, from opening the channel to settling it on chain",
@@ -32,7 +32,7 @@ def main(argv: Sequence[str] | None = None) -> int:
 
 
 def _run(arguments: list[str]) -> int:
-    parser = argparse.ArgumentParser(prog="broadside", description="Game channels for Xaya.")
+    parser = FlagParser(prog="broadside", description="Game channels for Xaya.")
     parser.add_argument("--version", action="store_true", help="show the version and exit")
     subparsers = parser.add_subparsers(title="commands", metavar="COMMAND")
     for name, summary in COMMANDS.items():

@@ -19,16 +19,20 @@ _SWITCH_WORDS = {
 _LONGEST_NAME = 254  # The node takes 256 bytes, with `p/`.
 
 
-def add_host_flags(parser: FlagParser) -> None:
+def add_host_flags(parser: FlagParser, *, required: bool = True) -> None:
     parser.add_argument(
-        "--xaya_rpc_url", required=True, help="the node: http://USER:PASSWORD@HOST:PORT[/wallet/W]"
+        "--xaya_rpc_url",
+        required=required,
+        help="the node: http://USER:PASSWORD@HOST:PORT[/wallet/W]",
     )
     parser.add_argument(
         "--xaya_rpc_cookie", type=Path, help="the node's .cookie file, in place of USER:PASSWORD"
     )
     parser.add_switch("xaya_rpc_legacy_protocol", True, "speak JSON-RPC 1.0 to the node")
-    parser.add_argument("--gsp_rpc_url", required=True, help="the GSP")
-    parser.add_argument("--broadcast_rpc_url", required=True, help="the relay: http:// or nats://")
+    parser.add_argument("--gsp_rpc_url", required=required, help="the GSP")
+    parser.add_argument(
+        "--broadcast_rpc_url", required=required, help="the relay: http:// or nats://"
+    )
     parser.add_argument("--tower_rpc_url", help="a tower, which is given every proof")
     parser.add_argument(
         "--datadir", type=Path, help=f"where the journal is kept (default: {default_datadir()})"

@@ -18,7 +18,7 @@ async def play_seat(driver: SeatDriver[Board], level: Level = Level.HARD, pause:
     """Until the channel is closed. `pause` is the least time between shots, in seconds."""
     rng = random.SystemRandom()
     while True:
-        await driver.until(lambda: driver.seat.gone_at is not None or _awaited(driver))
+        await driver.until(lambda: driver.seat.gone_at is not None or awaits_player(driver))
         position = driver.position
         if position is None:
             return
@@ -35,7 +35,7 @@ async def play_seat(driver: SeatDriver[Board], level: Level = Level.HARD, pause:
             await asyncio.sleep(_RETRY_SECONDS)
 
 
-def _awaited(driver: SeatDriver[Board]) -> bool:
+def awaits_player(driver: SeatDriver[Board]) -> bool:
     """Whether the game waits for a fleet or a shot from us."""
     position, match = driver.position, driver.seat.match
     if position is None or match is None or match.draft is not None or match.resigned:

@@ -5,22 +5,84 @@ from collections.abc import Callable
 from typing import Generic
 
 from channel import moves
-from channel.daemon.checks import name_status, wallet_problems
+from channel.daemon.checks import check_gsp, name_status, wallet_problems
 from channel.daemon.host import Host
 from channel.ledger import Channel
 from channel.rules import State
 from gsp import Json, RpcError, SetupError
-from gsp.rpc_client import RpcUnavailable
+from gsp.rpc_client import RpcClient, RpcUnavailable
+from gsp.rpc_errors import METHOD_NOT_FOUND
 
 _RETRY_SECONDS = 0.2
+_CATCH_UP_SECONDS = 0.05
 
 
-class Lobby(Generic[State]):
+class Queries:
+    """Questions to a GSP. A refusal is a SetupError."""
+
+    def __init__(self, gsp: RpcClient) -> None:
+        self.gsp = gsp
+
+    async def next_block(self, known: str) -> str:
+        """The tip, once it is no longer `known`. It waits for a GSP that is away."""
+        reply = await self.until(lambda reply: reply.get("blockhash", "") != known, "getnullstate")
+        return str(reply.get("blockhash", ""))
+
+    async def knows(self, method: str) -> bool:
+        """Whether the GSP has a query. The C++ one has but a few."""
+        try:
+            await self.gsp.call(method, [])
+        except RpcError as error:
+            return error.code != METHOD_NOT_FOUND
+        except RpcUnavailable as error:
+            raise _unreachable(error) from None
+        return True
+
+    async def until(self, condition: Callable[[Json], object], method: str, *params: Json) -> Json:
+        """The first reply to a GSP query that meets `condition`. It asks again at each block."""
+        while True:
+            try:
+                reply = await self.gsp.call(method, list(params))
+                if condition(reply):
+                    return reply
+                await self.gsp.call("waitforchange", [reply.get("blockhash", "")])
+            except RpcUnavailable:
+                await asyncio.sleep(_RETRY_SECONDS)
+            except RpcError as error:
+                raise self._refused(method, error) from None
+
+    async def ask(self, method: str, *params: Json) -> Json:
+        """One query of the GSP."""
+        try:
+            return await self.gsp.call(method, list(params))
+        except RpcUnavailable as error:
+            raise _unreachable(error) from None
+        except RpcError as error:
+            raise self._refused(method, error) from None
+
+    def _refused(self, method: str, error: RpcError) -> SetupError:
+        return SetupError(f"{self.gsp.name} refused {method}: {error}")
+
+
+def _unreachable(error: RpcUnavailable) -> SetupError:
+    return SetupError(f"{error}. Start the GSP, or correct its URL.")
+
+
+class Lobby(Queries, Generic[State]):
     """Every method raises SetupError, with the cause and the cure, when it cannot be done."""
 
     def __init__(self, host: Host[State]) -> None:
+        super().__init__(host.gsp)
         self._host = host
         self._wallet = host.wallet
+
+    async def check_gsp(self) -> None:
+        """That it answers, and follows our game, chain and rule set."""
+        await self.ask("getnullstate")
+        try:
+            await check_gsp(self.gsp, self._host.journal.rules, self._host.engine.network)
+        except RpcUnavailable as error:
+            raise _unreachable(error) from None
 
     async def is_registered(self, name: str) -> bool:
         return await name_status(self._wallet, name) is not None
@@ -45,20 +107,20 @@ class Lobby(Generic[State]):
         return await self.send(name, moves.create_move(address))
 
     async def join(self, name: str, channel_id: str, *, wallet_key: bool = False) -> str:
-        channel = await self._unjoined(channel_id)
+        channel = await self.unjoined(channel_id)
         if channel.meta.index_of(name) is not None:
             raise SetupError(f"{name!r} opened this channel. Join it under another name.")
         address = await self.signing_address(name, wallet_key=wallet_key)
         return await self.send(name, moves.join_move(channel_id, address))
 
     async def abort(self, name: str, channel_id: str) -> str:
-        channel = await self._unjoined(channel_id)
+        channel = await self.unjoined(channel_id)
         if channel.meta.index_of(name) is None:
             creator = channel.meta.participants[0].name
             raise SetupError(f"only {creator!r}, who opened this channel, can abort it.")
         return await self.send(name, moves.abort_move(channel_id))
 
-    async def _unjoined(self, channel_id: str) -> Channel:
+    async def unjoined(self, channel_id: str) -> Channel:
         channel = await self.channel(channel_id)
         if channel is None:
             raise SetupError(
@@ -77,27 +139,24 @@ class Lobby(Generic[State]):
         reply = await self.until(lambda reply: reply["result"], "getresult", channel_id)
         return reply["result"]
 
-    async def until(self, condition: Callable[[Json], object], method: str, *params: Json) -> Json:
-        """The first reply to a GSP query that meets `condition`. It asks again at each block."""
+    async def known_result(self, channel_id: str) -> Json:
+        """None while there is none, and from a GSP that keeps no results."""
+        if not await self.knows("getresult"):
+            return None
+        return (await self.ask("getresult", channel_id))["result"]
+
+    async def mined(self, *txids: str) -> int:
+        """Waits until these have left the mempool, and the GSP has caught up. Gives its height."""
         while True:
-            try:
-                reply = await self._host.gsp.call(method, list(params))
-                if condition(reply):
-                    return reply
-                await self._host.gsp.call("waitforchange", [reply.get("blockhash", "")])
-            except RpcUnavailable:
-                await asyncio.sleep(_RETRY_SECONDS)
-            except RpcError as error:
-                raise self._refused(method, error) from None
+            tip = await self.until(lambda reply: "height" in reply, "getnullstate")
+            mempool = await self._wallet.mempool()
+            if mempool is None or mempool[0] != tip["blockhash"]:
+                await asyncio.sleep(_CATCH_UP_SECONDS)
+            elif mempool[1].isdisjoint(txids):
+                return int(tip["height"])
+            else:
+                await self.next_block(tip["blockhash"])
 
-    async def ask(self, method: str, *params: Json) -> Json:
-        """One query of the GSP."""
-        try:
-            return await self._host.gsp.call(method, list(params))
-        except RpcUnavailable as error:
-            raise SetupError(f"{error}. Start the GSP, or correct its URL.") from None
-        except RpcError as error:
-            raise self._refused(method, error) from None
-
-    def _refused(self, method: str, error: RpcError) -> SetupError:
-        return SetupError(f"{self._host.gsp.name} refused {method}: {error}")
+    async def pending(self, name: str) -> list[str]:
+        """The txids of a name's moves that wait in the mempool."""
+        return [move["txid"] for move in await self._wallet.call("name_pending", f"p/{name}")]

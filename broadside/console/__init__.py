@@ -1,0 +1,1 @@
+"""What the commands for people share: finding an opponent, playing, and the bot."""
