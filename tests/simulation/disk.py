@@ -6,6 +6,8 @@ import itertools
 import apsw
 
 _numbers = itertools.count()
+# A page and the header in front of it count as one write. A power cut may still part them.
+_HEADER_BYTES = 32
 
 
 class File:
@@ -92,7 +94,8 @@ class _Handle:
         return bytes(self._file.cached[offset : offset + amount])
 
     def xWrite(self, data, offset):  # noqa: N802
-        self._disk.moment()
+        if len(data) > _HEADER_BYTES:
+            self._disk.moment()
         if self._disk.fault == "full":
             raise apsw.FullError("database or disk is full")
         self._file.change(offset, bytes(data))

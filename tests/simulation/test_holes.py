@@ -97,6 +97,14 @@ class TestAHitTakenBack:
         duel.file(duel.line(MISS, moves.shot(SHIPS[0]), root=last_shot))
         assert duel.ending().startswith("won")
 
+    def test_it_fails_if_no_other_cell_could_be_the_last(self, duel):
+        duel.hit([cell for cell in SHIPS if cell != SHIPS[1]])
+        shot = duel.shoot(SHIPS[1])
+        duel.say(duel.line(HIT))
+        duel.file(duel.line(MISS, moves.shot(SHIPS[0]), root=shot))
+        duel.be_sunk()
+        assert duel.ending().startswith("won")
+
     def test_a_lie_that_shows_draws_no_reveal_until_it_is_final(self, duel):
         duel.hit(SHIPS[:-1])
         shot = duel.shoot(WATER[0])

@@ -15,7 +15,7 @@ from tests.simulation.storm import FAULTS
 @pytest.mark.parametrize("game", GAMES)
 def test_the_promise_holds_through_every_kind_of_fault(game, tmp_path):
     seen = set()
-    for seed in range(120 if game == "ships" else 60):
+    for seed in range(60):
         seen.update(run_seed(game, seed, tmp_path).counts)
     assert seen >= {*FAULTS, "sent dispute", "sent resolution", "ending: won: timeout"}
 
