@@ -161,7 +161,9 @@ class ShipsTable(Table):
             self._revealed.add(seat)
 
     def _check_commitment(self, seat, fleet, state):
-        secrets = {state.position_hashes[seat[1]], state.seed_1 or state.seed_hash_0}
+        seed = state.seed_1 if seat[1] else state.seed_hash_0
+        # A seed that was cut short to fit a padded proof may repeat by chance.
+        secrets = {each for each in (state.position_hashes[seat[1]], seed) if len(each) >= 8}
         if fleet in self._exposed:
             raise Broken("a fleet that was shot at or revealed was committed again")
         if secrets & self._commitments:
