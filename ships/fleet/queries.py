@@ -2,6 +2,7 @@
 
 import random
 import sys
+from pickle import PickleBuffer
 from typing import TYPE_CHECKING
 
 from ships.fleet import kernels
@@ -21,7 +22,7 @@ _BUFFER_WANTED = "boards must be a buffer of unsigned 64-bit ints, such as array
 
 
 def check_fleets(boards: "ReadableBuffer") -> bytes:
-    """One byte for each board, 1 if it is a legal fleet and 0 if not. Nothing is copied."""
+    """One byte for each board, row by row: 1 if it is a legal fleet, else 0. None is copied."""
     try:
         view = memoryview(boards)
     except TypeError:
@@ -31,9 +32,20 @@ def check_fleets(boards: "ReadableBuffer") -> bytes:
             raise TypeError(
                 f"{_BUFFER_WANTED}, in native byte order, not of format {view.format!r}"
             )
-        if not view.c_contiguous:
-            raise ValueError("boards must be contiguous, in C order: pass a copy")
-        return kernels.check_fleets(view)
+        if view.c_contiguous:
+            return kernels.check_fleets(view)
+        if not view.f_contiguous:
+            raise ValueError("boards must be contiguous: pass a copy")
+        with PickleBuffer(view).raw() as in_memory_order:
+            return _row_by_row(kernels.check_fleets(in_memory_order), view.shape or ())
+
+
+def _row_by_row(verdicts: bytes, shape: tuple[int, ...]) -> bytes:
+    """From Fortran's order, in which the first index runs fastest."""
+    if len(shape) < 2:
+        return verdicts
+    rows = shape[0]
+    return b"".join([_row_by_row(verdicts[row::rows], shape[1:]) for row in range(rows)])
 
 
 def fleet_counts(guessed: int, hits: int) -> tuple[int, list[int]]:

@@ -109,9 +109,17 @@ def test_other_types_are_refused(boards):
         check_fleets(boards)
 
 
+@pytest.mark.parametrize("shape", [(6, 10), (3, 4, 5), (1, 20, 3)])
+def test_a_buffer_in_fortran_order_is_answered_row_by_row(each_path, shape):
+    rng = random.Random(1)
+    legal = [rng.randrange(2) for _ in range(60)]
+    boards = np.array([random_fleet(rng) * bit for bit in legal], np.uint64).reshape(shape)
+    assert check_fleets(np.asfortranarray(boards)) == bytes(legal)
+
+
 def test_scattered_buffers_are_refused():
     boards = np.zeros((4, 4), np.uint64)
-    for scattered in (boards[0, ::2], boards[0, ::-1], boards.T):
+    for scattered in (boards[0, ::2], boards[0, ::-1], boards.T[1:]):
         with pytest.raises(ValueError, match="contiguous"):
             check_fleets(scattered)
 
