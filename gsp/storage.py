@@ -12,6 +12,8 @@ from gsp.errors import SetupError
 Database: TypeAlias = apsw.Connection
 
 _BUSY_TIMEOUT_MS = 5000
+# A short log is soon written over in place, and that syncs twice as fast as a file that grows.
+_SYNCED_LOG_PAGES = 48
 
 
 def open_store(
@@ -35,6 +37,8 @@ def open_store(
             db.set_busy_timeout(_BUSY_TIMEOUT_MS)
             _prepare(db, path, migrations, labels)
             db.pragma("synchronous", "full" if synced else "normal")
+            if synced:
+                db.pragma("wal_autocheckpoint", _SYNCED_LOG_PAGES)
         except BaseException:
             db.close()
             raise
