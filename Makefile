@@ -2,13 +2,23 @@ PYTHON ?= python3
 BIN := .venv/bin
 BUILD_INPUTS := pyproject.toml $(wildcard setup.py ships/*.c ships/*/*.[ch])
 
-.PHONY: demo test lint proto
+.PHONY: bench demo test lint proto
 
 demo: .venv/installed
 	$(BIN)/broadside demo
 
 test: .venv/installed-extras
 	$(BIN)/pytest -n auto --maxprocesses 4 --dist worksteal
+
+# docs/performance.md explains these variables.
+bench: .venv/installed-extras
+	@$(BIN)/python -m benchmarks $(BENCH_FLAGS) \
+		$(if $(RULES),--rules="$(RULES)") \
+		$(if $(XAYAD),--xayad="$(XAYAD)") \
+		$(if $(PEER_SHIPSD),--peer-shipsd="$(PEER_SHIPSD)") \
+		$(if $(PEER_CHANNEL),--peer-channel="$(PEER_CHANNEL)") \
+		$(if $(PEER_RELAY),--peer-relay="$(PEER_RELAY)") \
+		$(if $(PEER_FLEET_CHECK),--peer-fleet-check="$(PEER_FLEET_CHECK)")
 
 lint: .venv/installed-extras
 	$(BIN)/ruff check .

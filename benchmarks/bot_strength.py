@@ -10,11 +10,14 @@ import time
 from collections.abc import Callable
 from functools import cache, partial
 
+from benchmarks.programs import Bench
+from benchmarks.rows import Row, Target
 from ships import fleet_counts, random_fleet
 from ships.bot import Level, choose_shot
 
 Player = Callable[[int, int], int]
 
+GAMES = 2000
 OPENING_SHOTS = 15
 """Positions recur among the games up to here, and these are the costly ones to count."""
 
@@ -40,6 +43,23 @@ def shots_to_sink(fleet: int, player: Player) -> int:
     return guessed.bit_count()
 
 
+def play(games: int, seed: int, level: Level) -> tuple[list[int], list[int]]:
+    """The shots that each game took the bot, and the likeliest cell."""
+    rng = random.Random(seed)
+    fleets = [random_fleet(rng) for _ in range(games)]
+    bot: Player = partial(choose_shot, level=level, rng=rng)
+    players = remembering(bot) if level is Level.HARD else bot, remembering(likeliest_cell)
+    ours, baseline = ([shots_to_sink(fleet, player) for fleet in fleets] for player in players)
+    return ours, baseline
+
+
+def measure(bench: Bench) -> list[Row]:
+    games = bench.scaled(GAMES)
+    ours, baseline = map(statistics.fmean, play(games, 1, Level.HARD))
+    work = f"The bot's shots, the mean of {games:,} games"
+    return [Row(work, ours, baseline, "the likeliest cell", Target(1), "{:.2f}".format)]
+
+
 def summary(name: str, samples: list[int]) -> str:
     deviation = statistics.stdev(samples)
     error = deviation / len(samples) ** 0.5
@@ -48,19 +68,14 @@ def summary(name: str, samples: list[int]) -> str:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--games", type=int, default=2000)
+    parser.add_argument("--games", type=int, default=GAMES)
     parser.add_argument("--seed", type=int, default=1)
     parser.add_argument("--level", choices=[level.value for level in Level], default=Level.HARD)
     args = parser.parse_args()
     if args.games < 2:
         parser.error("a standard error needs --games of 2 or more")
 
-    rng = random.Random(args.seed)
-    fleets = [random_fleet(rng) for _ in range(args.games)]
-    bot: Player = partial(choose_shot, level=args.level, rng=rng)
-    players = remembering(bot) if args.level == Level.HARD else bot, remembering(likeliest_cell)
-    ours, baseline = ([shots_to_sink(fleet, player) for fleet in fleets] for player in players)
-
+    ours, baseline = play(args.games, args.seed, Level(args.level))
     print(f"Shots to sink {args.games:,} fleets (seed {args.seed}, {time.process_time():.0f} s)")
     print(f"{'mean':>24}{'standard error':>16}{'standard deviation':>20}")
     print(summary(f"{args.level} bot", ours))

@@ -1,17 +1,13 @@
 """The Game API beside a bare aiohttp handler that commits one row, synced, and tells listeners.
 
-Run it as `python benchmarks/game_api.py`. The two servers take turns, so both meet the same load.
+The two servers take turns, so both meet the same load. Run as a module, this is the bare one.
 """
 
-import argparse
 import asyncio
 import json
-import subprocess
 import sys
-import tempfile
 import time
-from collections.abc import Awaitable, Callable, Iterator
-from contextlib import contextmanager
+from collections.abc import Awaitable, Callable
 from dataclasses import dataclass
 from pathlib import Path
 from statistics import median
@@ -20,6 +16,8 @@ import aiohttp
 import uvloop
 from aiohttp import web
 
+from benchmarks.programs import Bench, serving
+from benchmarks.rows import Row, Target
 from broadside.commands.serve import allow_many_connections
 from gsp.listening import listen
 from gsp.process import run_service
@@ -34,9 +32,11 @@ ACTION = {
 }
 SAMPLES = 500
 BROADCASTS = 30
+LISTENERS = 1000
+LONG_GAME = 10_000
 
 
-async def serve_bare(datadir: Path) -> None:
+async def serve_bare(datadir: Path, port: int) -> None:
     db = open_store(datadir / "bare.sqlite", ["CREATE TABLE rows (body TEXT)"], {}, synced=True)
     queues: list[asyncio.Queue[bytes]] = []
 
@@ -58,23 +58,12 @@ async def serve_bare(datadir: Path) -> None:
 
     app = web.Application()
     app.add_routes([web.post("/", commit), web.get("/", follow)])
-    async with listen(app, "127.0.0.1", 0, guard=False) as listener:
-        print(f"Serving on http://127.0.0.1:{listener.port}", flush=True)
+    async with listen(app, "127.0.0.1", port, guard=False):
         await asyncio.Event().wait()
 
 
-@contextmanager
-def server(*arguments: str) -> Iterator[str]:
-    with subprocess.Popen([sys.executable, *arguments], stdout=subprocess.PIPE) as process:
-        try:
-            assert process.stdout
-            yield process.stdout.readline().split()[2].decode()
-        finally:
-            process.terminate()
-
-
 @dataclass
-class Target:
+class Endpoint:
     http: aiohttp.ClientSession
     actions: str
     events: str
@@ -100,59 +89,60 @@ class Target:
         return broadcast
 
 
-async def new_game(http: aiohttp.ClientSession, url: str, actions: int = 0) -> Target:
+async def new_game(http: aiohttp.ClientSession, url: str, actions: int = 0) -> Endpoint:
     created = await (await http.post(f"{url}/games", json={"players": [{}, {}]})).json()
-    game = Target(http, created["players"][0]["urls"]["actions"], created["game"]["urls"]["events"])
+    game = Endpoint(
+        http, created["players"][0]["urls"]["actions"], created["game"]["urls"]["events"]
+    )
     await (await http.post(game.actions, json={"type": "setup", "state": {}})).read()
     for _ in range(actions):
         await game.act()
     return game
 
 
-async def compare(title: str, rounds: int, jobs: dict[str, Callable[[], Awaitable[None]]]) -> None:
-    times: dict[str, list[float]] = {name: [] for name in jobs}
+async def medians(rounds: int, *jobs: Callable[[], Awaitable[None]]) -> list[float]:
+    times: list[list[float]] = [[] for _ in jobs]
     for _ in range(rounds):
-        for name, job in jobs.items():
+        for job, taken in zip(jobs, times, strict=True):
             start = time.perf_counter()
             await job()
-            times[name].append(time.perf_counter() - start)
-    subject, baseline = map(median, times.values())
-    print(f"{title}: {subject / baseline:.2f} times as long", flush=True)
-    for name, taken in times.items():
-        print(f"  {name:<12}{median(taken) * 1000:8.3f} ms {1 / median(taken):8.0f} a second")
+            taken.append(time.perf_counter() - start)
+    return list(map(median, times))
 
 
-async def measure(api_url: str, bare_url: str, listeners: int, actions: int) -> None:
+async def compare(bench: Bench, api_url: str, bare_url: str) -> list[Row]:
+    samples, listeners, actions = map(bench.scaled, (SAMPLES, LISTENERS, LONG_GAME))
     connector = aiohttp.TCPConnector(limit=0)
     async with aiohttp.ClientSession(connector=connector, raise_for_status=True) as http:
-        bare, game = Target(http, bare_url, bare_url), await new_game(http, api_url)
-        await compare("An action", SAMPLES, {"Game API": game.act, "bare": bare.act})
+        bare, game = Endpoint(http, bare_url, bare_url), await new_game(http, api_url)
+        acting = await medians(samples, game.act, bare.act)
 
         long, short = await new_game(http, api_url, actions), await new_game(http, api_url, 100)
-        await compare("A long game", 100, {f"at {actions}": long.act, "at 100": short.act})
+        growing = await medians(100, long.act, short.act)
 
-        watched = {"Game API": await new_game(http, api_url), "bare": bare}
-        jobs = {name: await target.broadcaster(listeners) for name, target in watched.items()}
-        await compare(f"To the last of {listeners} listeners", BROADCASTS, jobs)
+        watched = await new_game(http, api_url), bare
+        broadcasters = [await endpoint.broadcaster(listeners) for endpoint in watched]
+        telling = await medians(BROADCASTS, *broadcasters)
+    return [
+        Row("Game API, an action", *acting, "a bare handler", Target(2)),
+        Row(
+            f"Game API, to the last of {listeners:,} listeners",
+            *telling,
+            "a bare handler",
+            Target(2),
+        ),
+        Row(f"Game API, an action after {actions:,}", *growing, "after 100", Target(1.5)),
+    ]
 
 
-def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--listeners", type=int, default=1000)
-    parser.add_argument("--actions", type=int, default=10_000, help="the length of the long game")
-    parser.add_argument("--bare", type=Path, help=argparse.SUPPRESS)
-    args = parser.parse_args()
+def measure(bench: Bench) -> list[Row]:
     allow_many_connections()
-    if args.bare:
-        run_service(lambda: serve_bare(args.bare))
-        return
     with (
-        tempfile.TemporaryDirectory() as datadir,
-        server("-m", "broadside", "serve", "--port=0", f"--datadir={datadir}") as api_url,
-        server(__file__, f"--bare={datadir}") as bare_url,
+        serving(bench, sys.executable, "-m", "broadside", "serve", "--port") as api,
+        serving(bench, sys.executable, "-m", __name__, bench.directory()) as bare,
     ):
-        uvloop.run(measure(api_url, bare_url, args.listeners, args.actions))
+        return uvloop.run(compare(bench, api.url, bare.url))
 
 
 if __name__ == "__main__":
-    main()
+    run_service(lambda: serve_bare(Path(sys.argv[1]), int(sys.argv[2])))

@@ -1,0 +1,148 @@
+"""A GSP with an empty data directory follows a whole chain: ours, the peer's, and a bare reader."""
+
+import json
+import time
+from collections.abc import Callable, Iterator
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager
+from itertools import islice
+from typing import NamedTuple
+
+import zmq
+
+from benchmarks import games
+from benchmarks.engine import Table
+from benchmarks.programs import (
+    OURS,
+    Bench,
+    Client,
+    Programs,
+    expect,
+    fresh_gsp,
+    fresh_node,
+    wait_for_tip,
+)
+from benchmarks.rows import Row, Target
+from channel.moves import resolution_move
+from channel.proofs import parse_proof
+from gsp import Json
+
+EMPTY_BLOCKS = 5000
+CHANNELS = 60
+PROOFS_A_CHANNEL = 50
+ROUNDS = 3
+
+_ATTACH = b"game-block-attach json xs"
+_PATIENCE_MS = 60_000
+
+
+class Run(NamedTuple):
+    seconds: float
+    """From the first block that the node sends."""
+    state: Json
+
+
+def measure(bench: Bench) -> Iterator[Row]:
+    with fresh_node(bench) as node:
+        for _ in range(10):
+            games.mine(node, bench.scaled(EMPTY_BLOCKS // 10))
+        blocks = node.call("getblockcount")
+        _, rows = _compare(bench, node, f"GSP catch-up, {blocks:,} empty blocks")
+        yield from rows
+    with fresh_node(bench) as node:
+        games.register_players(node)
+        turn_counts, proofs, signatures = _fill_with_proofs(bench, node)
+        work = f"GSP catch-up, {proofs:,} proofs"
+        ours, rows = _compare(bench, node, work)
+    channels = ours.state["channels"].items()
+    reached = {channel_id: channel["state"]["turncount"] for channel_id, channel in channels}
+    expect(reached == turn_counts, "the GSP did not take every proof")
+    recovery = min(games.bare_cryptography()[1] for _ in range(20))
+    yield from rows
+    name = f"{signatures:,} bare recoveries"
+    yield Row(
+        f"{work}, beside their signatures", ours.seconds, signatures * recovery, name, Target(2)
+    )
+
+
+def _fill_with_proofs(bench: Bench, node: Client) -> tuple[dict[str, int], int, int]:
+    """Resolutions as daemons write them, no two with a signature in common.
+
+    Gives the turn count that each channel reaches, and the number of proofs and of signatures.
+    """
+    pairings = games.open_channels(node, bench.rules, bench.scaled(CHANNELS))
+    played = [list(islice(Table(each).play(), 0, 2 * PROOFS_A_CHANNEL, 2)) for each in pairings]
+    moves, signatures = [], set()
+    for stage in zip(*played, strict=True):
+        for pairing, proof in zip(pairings, stage, strict=True):
+            moves.append(resolution_move(pairing.channel_id, proof.encoded))
+            message = parse_proof(proof.encoded)
+            for signed in (message.initial_state, *(t.new_state for t in message.transitions)):
+                signatures.update(signed.signatures)
+    games.put_on_chain(node, games.NAMES[0], moves)
+    reached = {p.channel_id: game[-1].turn_count for p, game in zip(pairings, played, strict=True)}
+    return reached, len(moves), len(signatures)
+
+
+def _compare(bench: Bench, node: Client, work: str) -> tuple[Run, list[Row]]:
+    """They take turns, and each is given its best time."""
+    node.call("trackedgames", "add", "xs")
+    ours, theirs, bare = [], [], []
+    for _ in range(bench.scaled(ROUNDS)):
+        ours.append(_follow(bench, OURS, node))
+        bare.append(_read_blocks(node))
+        if bench.peer.shipsd:
+            theirs.append(_follow(bench, bench.peer, node))
+    expect(all(run.state == ours[0].state for run in ours + theirs), "the GSPs' states differ")
+    best, peer = min(ours), min((run.seconds for run in theirs), default=None)
+    peer_name = "C++ `shipsd`" if theirs else "none without PEER_SHIPSD"
+    return best, [
+        Row(work, best.seconds, peer, peer_name, Target(5, faster=True)),
+        Row("… beside the node's own pace", best.seconds, min(bare), "a bare subscriber"),
+    ]
+
+
+def _follow(bench: Bench, programs: Programs, node: Client) -> Run:
+    with _stopwatch(node) as elapsed, fresh_gsp(bench, programs, node.url) as gsp:
+        wait_for_tip(gsp, node)
+        return Run(elapsed(), gsp.call("getcurrentstate")["gamestate"])
+
+
+@contextmanager
+def _stopwatch(node: Client) -> Iterator[Callable[[], float]]:
+    """It starts when the node sends a block, which leaves a program's own start-up out."""
+
+    def first_block() -> float:
+        with subscriber:
+            subscriber.recv_multipart()
+            return time.perf_counter()
+
+    with _subscriber(node) as subscriber, ThreadPoolExecutor(1) as listener:
+        began = listener.submit(first_block)
+        yield lambda: time.perf_counter() - began.result()
+
+
+def _read_blocks(node: Client) -> float:
+    """The least that any GSP must do: ask for every block, and receive it."""
+    height, tip = node.call("getblockcount"), node.call("getbestblockhash")
+    ends = [node.call("getblockhash", each) for each in range(0, height, 1000)]
+    with _subscriber(node) as subscriber:
+        began = time.perf_counter()
+        for start, end in zip(ends, [*ends[1:], tip], strict=True):
+            for _ in range(node.call("game_sendupdates", "xs", start, end)["steps"]["attach"]):
+                payload = subscriber.recv_multipart()[1]
+        seconds = time.perf_counter() - began
+    expect(json.loads(payload)["block"]["hash"] == tip, "the subscriber missed a block")
+    return seconds
+
+
+@contextmanager
+def _subscriber(node: Client) -> Iterator[zmq.Socket]:
+    addresses = {each["type"]: each["address"] for each in node.call("getzmqnotifications")}
+    with zmq.Context() as context, context.socket(zmq.SUB) as subscriber:
+        subscriber.set(zmq.RCVHWM, 0)
+        subscriber.set(zmq.RCVTIMEO, _PATIENCE_MS)
+        subscriber.subscribe(_ATTACH)
+        subscriber.connect(addresses["pubgameblocks"])
+        time.sleep(0.2)  # ZeroMQ does not tell when a subscription has arrived.
+        yield subscriber
