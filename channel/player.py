@@ -93,6 +93,10 @@ class Player(Generic[State]):
             return loss_move(position.pairing.channel_id, position.pairing.meta.reinit)
         return None
 
+    def timeout_wins(self, state: State) -> bool:
+        """If not, a dispute of `state` is answered even when it is against the opponent."""
+        return True
+
     def contested(self, position: Position[State]) -> bool:
         """Whether our last move must race to the chain, since the opponent may file a tie."""
         return False

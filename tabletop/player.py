@@ -77,6 +77,10 @@ class TabletopPlayer(Player[Table]):
             return decision._replace(notice=f"a dispute was running out, so {order} was played")
         return _remember(position, memo)._replace(wake_at=_deadline(position, memo))
 
+    def timeout_wins(self, state: Table) -> bool:
+        """A dispute of the opening cancels the game, however far it has come since."""
+        return state.turns > 0
+
     def closing_move(self, position: Position[Table]) -> Json | None:
         """Whoever countersigns puts the end on chain. Others follow only if that fails."""
         table = position.state
