@@ -10,8 +10,9 @@ from pathlib import Path
 from broadside.exits import INTERRUPTED
 from broadside.rule_sets import add_rules_flag, named_rules, rules_on
 from channel.keys import REGTEST
-from gsp import SetupError
+from gsp import RpcError, SetupError
 from gsp.process import run_until_signal
+from gsp.rpc_errors import RpcUnavailable
 from regtest.harness.expecting import ScenarioFailed
 from regtest.scenarios.catalogue import SCENARIOS, Options, Scenario, find_scenarios
 from ships.rules import ShipsRules
@@ -41,7 +42,7 @@ def run(args: argparse.Namespace) -> int:
         for scenario in SCENARIOS:
             print(f"{scenario.name:{width}}  {scenario.summary}")
         return 0
-    scenarios = find_scenarios(" ".join(args.name))
+    scenarios = _runnable(find_scenarios(" ".join(args.name)))
     options = Options(_rules(args), args.xayad, args.peer, _SEATS[args.peer_seat], _tell)
     # The stories are full of mishaps, of which the daemons would rightly complain.
     logging.basicConfig(level=logging.INFO if args.verbose else logging.CRITICAL)
@@ -53,14 +54,28 @@ def run(args: argparse.Namespace) -> int:
     return 1 if failed else 0
 
 
+def _runnable(scenarios: Sequence[Scenario]) -> list[Scenario]:
+    """Of several, those whose game is installed."""
+    runnable, obstacle = [], None
+    for scenario in scenarios:
+        try:
+            scenario.require()
+            runnable.append(scenario)
+        except SetupError as error:
+            obstacle = error
+    if obstacle is not None:
+        if not runnable:
+            raise obstacle
+        _tell(f"Leaving out {len(scenarios) - len(runnable)} scenarios: {obstacle}\n")
+    return runnable
+
+
 async def _run(scenarios: Sequence[Scenario], options: Options, failed: list[str]) -> None:
-    node = "the embedded node" if options.xayad is None else "Xaya Core"
     for scenario in scenarios:
         _tell(f"== {scenario.name}: {scenario.summary}")
-        _tell(f"On {node}, under the {options.rules.name} rules.")
         try:
             await scenario.run(options)
-        except ScenarioFailed as failure:
+        except (ScenarioFailed, RpcError, RpcUnavailable) as failure:
             failed.append(scenario.name)
             print(f"broadside: {scenario.name} failed: {failure}", file=sys.stderr)
         else:

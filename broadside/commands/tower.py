@@ -2,6 +2,7 @@
 
 import argparse
 import asyncio
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
@@ -18,6 +19,8 @@ from ships.player import ships_player
 
 DEFAULT_PORT = 32600
 
+_SHIPS = ("ships", "xayaships")
+_TABLETOP = ("tabletop", "chess", "go")
 _LIMITS = {
     "channels": "channels to watch",
     "channel_transactions": "transactions for one channel",
@@ -49,6 +52,13 @@ def configure(parser: argparse.ArgumentParser) -> None:
         metavar="CHANNEL[:PLAYER]",
         help="guard this player, or both, outside the limits; may be repeated",
     )
+    add(
+        "--game",
+        type=lambda text: text.strip().lower(),
+        choices=_SHIPS + _TABLETOP,
+        default=_SHIPS[0],
+        help="one tabletop tower serves both chess and go (default: %(default)s)",
+    )
     add_rules_flag(parser)
     limits = parser.add_argument_group("limits for callers")
     limits.add_argument(
@@ -75,11 +85,6 @@ def run(args: argparse.Namespace) -> int:
 
 
 async def _serve(args: argparse.Namespace) -> None:
-    named = named_rules(args.rules)
-
-    def player_for(network: Network) -> Player[Any]:
-        return ships_player(rules_on(network, named))
-
     settings = HostSettings(
         node_url=args.xaya_rpc_url,
         gsp_url=args.gsp_rpc_url,
@@ -89,13 +94,22 @@ async def _serve(args: argparse.Namespace) -> None:
     )
     terms = Terms(args.name, frozenset(args.only), **{key: getattr(args, key) for key in _LIMITS})
     async with (
-        running_tower(player_for, settings, terms) as tower,
+        running_tower(_player_for(args), settings, terms) as tower,
         serve_tower(tower, args.port, args.host) as server,
     ):
         address = f"[{args.host}]" if ":" in args.host else args.host
         print(f"The tower is listening at http://{address}:{server.port}", flush=True)
         watching = [_keep(tower, *watch) for watch in args.watch]
         await first_of(server.stopped.wait(), tower.failure(), *watching)
+
+
+def _player_for(args: argparse.Namespace) -> Callable[[Network], Player[Any]]:
+    if args.game in _SHIPS:
+        named = named_rules(args.rules)
+        return lambda network: ships_player(rules_on(network, named))
+    from tabletop import TabletopPlayer  # Late: without the extra, it says what to install.
+
+    return lambda _: TabletopPlayer()
 
 
 async def _keep(tower: Tower[Any], channel: str, player: str | None) -> None:

@@ -6,13 +6,16 @@ from collections.abc import Callable
 from typing import Generic
 
 from channel.daemon.driver import SeatDriver
-from channel.daemon.host import HostSettings, running_host
+from channel.daemon.host import Host, HostSettings, running_host
 from channel.encoding import from_base64
+from channel.engine.seat import Match
 from channel.errors import BadCommand
 from channel.journal import Journal
 from channel.keys import REGTEST
 from channel.player import Player
-from channel.rules import State
+from channel.proofs import parse_proof
+from channel.rules import STATE_TOPIC, Pairing, State
+from channel.wire_pb2 import BroadcastMessage
 from gsp import Json
 from regtest.harness.expecting import ScenarioFailed, until
 
@@ -61,7 +64,10 @@ class Actor(ABC, Generic[State]):
 
     async def state(self) -> State | None:
         """The latest state that it knows, while it has a game."""
-        return self._state_in(await self.show())
+        current = (await self.show()).get("current")
+        if current is None or len(current["meta"]["participants"]) < 2:
+            return None
+        return self.player.rules.decode(from_base64(current["state"]["base64"]))
 
     async def seat(self) -> int:
         """0 or 1."""
@@ -87,11 +93,6 @@ class Actor(ABC, Generic[State]):
 
         return (await until(look, f"{self.name}'s turn"))[0]
 
-    def _state_in(self, shown: Json) -> State | None:
-        if "current" not in shown or len(shown["current"]["meta"]["participants"]) < 2:
-            return None
-        return self.player.rules.decode(from_base64(shown["current"]["state"]["base64"]))
-
     def _refused(self, order: object, reason: object) -> ScenarioFailed:
         return ScenarioFailed(f"{self.name}'s daemon refused {order!r}: {reason}")
 
@@ -99,11 +100,13 @@ class Actor(ABC, Generic[State]):
 class LocalActor(Actor[State]):
     """Its daemon runs on the scenario's own event loop, where a script can look inside."""
 
+    host: Host[State]
     driver: SeatDriver[State]
 
     async def _launch(self, stack: contextlib.AsyncExitStack) -> None:
-        host = await stack.enter_async_context(running_host(lambda _: self.player, self.settings))
-        self.driver = host.sit(self.channel_id, self.name)
+        hosting = running_host(lambda _: self.player, self.settings)
+        self.host = await stack.enter_async_context(hosting)
+        self.driver = self.host.sit(self.channel_id, self.name)
 
     async def show(self) -> Json:
         return self.driver.show()
@@ -114,9 +117,33 @@ class LocalActor(Actor[State]):
         except BadCommand as refusal:
             raise self._refused(order, refusal) from None
 
+    @property
+    def pairing(self) -> Pairing[State]:
+        return self._match().pairing
+
     def proof(self) -> bytes:
         """Its latest, as a dispute takes it."""
-        best = self.driver.seat.best
-        if best is None:
-            raise ScenarioFailed(f"{self.name} has no game, and so no proof")
-        return best.encoded
+        return self._match().best.encoded
+
+    def forge(self, move: bytes, state: State) -> bytes:
+        """Its latest proof, with a duly signed claim that `move` leads to `state`."""
+        pairing, data = self.pairing, self.player.rules.encode(state)
+        [address] = [each.address for each in pairing.meta.participants if each.name == self.name]
+        key = self.driver.keeper.key_for(address)
+        assert key is not None  # It came from `new_address`.
+        proof = parse_proof(self.proof())
+        claim = proof.transitions.add(move=move).new_state
+        claim.data = data
+        claim.signatures.append(key.sign(pairing.text_to_sign(STATE_TOPIC, data)))
+        return proof.SerializeToString()
+
+    async def broadcast(self, proof: bytes) -> None:
+        """Send any proof to the relay, behind its daemon's back."""
+        assert self.host.relay is not None
+        message = BroadcastMessage(reinit=self.pairing.meta.reinit, proof=parse_proof(proof))
+        await self.host.relay.send(self.channel_id, message.SerializeToString())
+
+    def _match(self) -> Match[State]:
+        if self.driver.seat.match is None:
+            raise ScenarioFailed(f"{self.name} has no game")
+        return self.driver.seat.match

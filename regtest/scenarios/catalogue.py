@@ -10,6 +10,11 @@ from gsp import SetupError
 from ships.rules import STATEMENT, ShipsRules
 
 _HONEST_PEER = "it never cheats"
+_TABLETOP_SUMMARIES = {
+    "stall": "a player walks away, and the chain rules it a desertion",
+    "illegal-move": "a signed illegal move counts for nothing, and its maker loses on time",
+    "crash": "a daemon is killed in mid-game, resumes, and wins",
+}
 
 
 @dataclass(frozen=True)
@@ -28,11 +33,20 @@ class Scenario:
     name: str
     summary: str
     game: str = "ships"
+    """The name of the game's package, and of that with its scripts."""
     peerless: str = ""
     """Why a C++ daemon cannot play the opponent, if it cannot."""
 
+    def require(self) -> None:
+        """Raises SetupError, which says what to install, if its game's libraries are missing."""
+        importlib.import_module(self.game)
+
     async def run(self, options: Options) -> None:
         """Raises ScenarioFailed if the story does not go as it should."""
+        self.require()
+        node = "the embedded node" if options.xayad is None else "Xaya Core"
+        rules = f", under the {options.rules.name} rules" if self.game == "ships" else ""
+        options.tell(f"On {node}{rules}.")
         if options.peer is not None and self.peerless:
             options.tell(f"(The C++ daemon has no part here: {self.peerless}.)")
         await importlib.import_module(f"regtest.scenarios.{self.game}.scripts").run(self, options)
@@ -58,6 +72,11 @@ SCENARIOS = (
     Scenario("reorged-join", "a reorg replaces the opponent, and the game starts afresh"),
     Scenario("reorged-close", "a reorg reopens a closed channel, and it is closed again"),
     Scenario("tower", "a tower defends a player who is offline, and closes a game that she won"),
+    *[
+        Scenario(f"{game}-{script}", summary, "tabletop", "it plays only Xayaships")
+        for game in ("chess", "go")
+        for script, summary in _TABLETOP_SUMMARIES.items()
+    ],
 )
 
 
@@ -77,7 +96,8 @@ def find_scenarios(text: str) -> tuple[Scenario, ...]:
 
 
 def _words(text: str) -> str:
-    return "".join(f"{word} " for word in re.findall(r"[^\W_]+", text.casefold()))
+    words = re.findall(r"[^\W_]+", text.casefold())
+    return "".join(f"{word} " for word in words if word != "who")  # The loser who will not sign.
 
 
 def _letters(text: str) -> str:
