@@ -2,7 +2,6 @@
 
 from typing import Generic, NamedTuple
 
-from channel.encoding import from_base64
 from channel.errors import InvalidProof
 from channel.ledger import Channel
 from channel.proofs import Step, parse_proof, verify
@@ -18,7 +17,7 @@ class Evidence(NamedTuple, Generic[State]):
 
 
 def read_evidence(pairing: Pairing[State], text: str) -> Evidence[State]:
-    message = parse_proof(from_base64(text))
+    message = parse_proof(pairing.rules.read_base64(text))
     return Evidence(verify(pairing, message)[-1], message.SerializeToString())
 
 

@@ -2,11 +2,13 @@
 
 import binascii
 import re
-from typing import TypeVar
+from typing import TypeVar, cast
 
+from google.protobuf.descriptor import Descriptor
 from google.protobuf.message import DecodeError, Message
 
 from channel.errors import Malformed
+from channel.wire_format import plain_encoding
 
 _Parsed = TypeVar("_Parsed", bound=Message)
 
@@ -37,13 +39,24 @@ def from_base64(text: str) -> bytes:
 
 
 def parse_message(kind: type[_Parsed], data: bytes) -> _Parsed:
-    """Parse as protobuf does, but refuse an unknown field or enum value at any depth."""
+    """Parse as C++ protobuf does, but refuse an unknown field or enum value at any depth."""
     try:
         message = kind.FromString(data)
+        message.DiscardUnknownFields()
+        if message.SerializeToString() == data:
+            return message
+    except (DecodeError, RecursionError):
+        pass
+    return _parse_odd_message(kind, data)
+
+
+def _parse_odd_message(kind: type[_Parsed], data: bytes) -> _Parsed:
+    try:
+        message = kind.FromString(plain_encoding(cast("Descriptor", kind.DESCRIPTOR), data))
     except DecodeError:
         raise Malformed(f"this is no {kind.__name__}") from None
-    size = message.ByteSize()
+    whole = message.SerializeToString()
     message.DiscardUnknownFields()
-    if message.ByteSize() != size:
+    if message.SerializeToString() != whole:
         raise Malformed(f"this {kind.__name__} has an unknown field")
     return message

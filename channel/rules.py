@@ -8,8 +8,9 @@ from dataclasses import dataclass
 from typing import Generic, NamedTuple, TypeVar
 
 from channel import wire_pb2
-from channel.encoding import to_base64
+from channel.encoding import from_base64, to_base64
 from channel.keys import Network, recover_address
+from gsp.chain_text import from_chain, shown, to_chain
 from gsp.jsontext import Json
 
 State = TypeVar("State")
@@ -74,6 +75,10 @@ class BoardRules(ABC, Generic[State]):
         """The shortest encoding of a legal move. Moves are unsigned, so anyone may pad them."""
         return move
 
+    def read_base64(self, text: str) -> bytes:
+        """Of a proof in an on-chain move. Raises a `PeerFault`."""
+        return from_base64(text)
+
     def text_to_sign(self, channel_id: str, reinit: bytes, topic: str, data: bytes) -> str:
         return (
             f"Game-Channel Signature\nGame ID: {self.game_id}\nChannel: {channel_id}\n"
@@ -86,6 +91,9 @@ class Participant(NamedTuple):
     name: str
     address: str
 
+    def show(self) -> dict[str, str]:
+        return {"name": shown(self.name), "address": shown(self.address)}
+
 
 class Metadata(NamedTuple):
     participants: tuple[Participant, ...]
@@ -96,13 +104,16 @@ class Metadata(NamedTuple):
     @classmethod
     def decode(cls, data: bytes) -> "Metadata":
         message = wire_pb2.ChannelMetadata.FromString(data)
-        participants = tuple(Participant(each.name, each.address) for each in message.participants)
+        participants = tuple(
+            Participant(from_chain(each.name), from_chain(each.address))
+            for each in message.participants
+        )
         return cls(participants, message.reinit, message.custom)
 
     def encode(self) -> bytes:
         message = wire_pb2.ChannelMetadata(reinit=self.reinit or None, custom=self.custom or None)
         for name, address in self.participants:
-            message.participants.add(name=name, address=address)
+            message.participants.add(name=to_chain(name), address=to_chain(address))
         return message.SerializeToString()
 
     def joined_by(self, joiner: Participant, move_id: str) -> "Metadata":
@@ -117,7 +128,7 @@ class Metadata(NamedTuple):
 
     def show(self) -> Json:
         return {
-            "participants": [participant._asdict() for participant in self.participants],
+            "participants": [participant.show() for participant in self.participants],
             "reinit": to_base64(self.reinit),
             "proto": to_base64(self.encode()),
         }

@@ -10,9 +10,9 @@ class ChannelParticipant(_message.Message):
     __slots__ = ("name", "address")
     NAME_FIELD_NUMBER: _ClassVar[int]
     ADDRESS_FIELD_NUMBER: _ClassVar[int]
-    name: str
-    address: str
-    def __init__(self, name: _Optional[str] = ..., address: _Optional[str] = ...) -> None: ...
+    name: bytes
+    address: bytes
+    def __init__(self, name: _Optional[bytes] = ..., address: _Optional[bytes] = ...) -> None: ...
 
 class ChannelMetadata(_message.Message):
     __slots__ = ("participants", "reinit", "custom")

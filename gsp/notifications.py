@@ -5,6 +5,7 @@ import re
 from collections.abc import Iterator
 from typing import NamedTuple
 
+from gsp.chain_text import marked_json
 from gsp.game import Block, Move
 from gsp.jsontext import Json, loads, refuse_constant
 
@@ -68,6 +69,7 @@ def _moves(entries: list[Json]) -> tuple[Move, ...]:
 
 
 def _parse(payload: bytes, entry_depth: int) -> Json:
+    payload = marked_json(payload)
     shallow = payload.count(b"[") + payload.count(b"{") <= MAX_MOVE_NESTING
     if shallow and b"\\ud" not in payload and b"\\uD" not in payload:
         try:

@@ -174,7 +174,8 @@ class RpcClient:
         if status == HTTPStatus.SERVICE_UNAVAILABLE:
             raise RpcUnavailable(f"{self.name} is busy or shutting down (HTTP 503)")
         try:
-            return loads(body)
+            # Xaya Core quotes names and values, whose UTF-8 may go past U+10FFFF.
+            return loads(body.decode(errors="replace"))
         except ValueError:
             raise RpcUnavailable(f"{self.name} did not answer in JSON (HTTP {status})") from None
 

@@ -3,7 +3,6 @@
 import enum
 from typing import NamedTuple
 
-from channel import wire_pb2
 from channel.encoding import parse_message
 from gsp import Json
 from ships import board_pb2
@@ -131,7 +130,9 @@ def encode_board(board: Board) -> bytes:
         current_shot=board.current_shot,
         positions=board.positions,
         winner=board.winner,
-        winner_statement=None if statement is None else wire_pb2.SignedData.FromString(statement),
+        winner_statement=None
+        if statement is None
+        else board_pb2.StoredStatement.FromString(statement),
     )
     for guessed, hits, has_guessed, has_hits in board.shots_at:
         message.known_ships.add(

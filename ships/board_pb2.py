@@ -25,7 +25,7 @@ _sym_db = _symbol_database.Default()
 from channel import wire_pb2 as channel_dot_wire__pb2
 
 
-DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x11ships/board.proto\x12\x0f\x62roadside.ships\x1a\x12\x63hannel/wire.proto\"!\n\x0fWinnerStatement\x12\x0e\n\x06winner\x18\x01 \x01(\r\"+\n\nKnownShips\x12\x0f\n\x07guessed\x18\x01 \x01(\x06\x12\x0c\n\x04hits\x18\x02 \x01(\x06\"\xfc\x01\n\nBoardState\x12\x0c\n\x04turn\x18\x01 \x01(\r\x12\x17\n\x0fposition_hashes\x18\x02 \x03(\x0c\x12\x13\n\x0bseed_hash_0\x18\x03 \x01(\x0c\x12\x0e\n\x06seed_1\x18\x04 \x01(\x0c\x12\x30\n\x0bknown_ships\x18\x05 \x03(\x0b\x32\x1b.broadside.ships.KnownShips\x12\x14\n\x0c\x63urrent_shot\x18\x06 \x01(\r\x12\x11\n\tpositions\x18\x07 \x03(\x06\x12\x0e\n\x06winner\x18\x08 \x01(\r\x12\x37\n\x10winner_statement\x18\t \x01(\x0b\x32\x1d.broadside.channel.SignedData\"P\n\x16PositionCommitmentMove\x12\x15\n\rposition_hash\x18\x01 \x01(\x0c\x12\x11\n\tseed_hash\x18\x02 \x01(\x0c\x12\x0c\n\x04seed\x18\x03 \x01(\x0c\"\x1e\n\x0eSeedRevealMove\x12\x0c\n\x04seed\x18\x04 \x01(\x0c\"\x1c\n\x08ShotMove\x12\x10\n\x08location\x18\x01 \x01(\r\"e\n\tReplyMove\x12/\n\x05reply\x18\x01 \x01(\x0e\x32 .broadside.ships.ReplyMove.Reply\"\'\n\x05Reply\x12\x0b\n\x07INVALID\x10\x00\x12\x07\n\x03HIT\x10\x01\x12\x08\n\x04MISS\x10\x02\"4\n\x12PositionRevealMove\x12\x10\n\x08position\x18\x01 \x01(\x04\x12\x0c\n\x04salt\x18\x02 \x01(\x0c\"G\n\x13WinnerStatementMove\x12\x30\n\tstatement\x18\x01 \x01(\x0b\x32\x1d.broadside.channel.SignedData\"\xed\x02\n\tBoardMove\x12\x46\n\x13position_commitment\x18\x01 \x01(\x0b\x32\'.broadside.ships.PositionCommitmentMoveH\x00\x12\x36\n\x0bseed_reveal\x18\x02 \x01(\x0b\x32\x1f.broadside.ships.SeedRevealMoveH\x00\x12)\n\x04shot\x18\x03 \x01(\x0b\x32\x19.broadside.ships.ShotMoveH\x00\x12+\n\x05reply\x18\x04 \x01(\x0b\x32\x1a.broadside.ships.ReplyMoveH\x00\x12>\n\x0fposition_reveal\x18\x05 \x01(\x0b\x32#.broadside.ships.PositionRevealMoveH\x00\x12@\n\x10winner_statement\x18\x06 \x01(\x0b\x32$.broadside.ships.WinnerStatementMoveH\x00\x42\x06\n\x04move')
+DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x11ships/board.proto\x12\x0f\x62roadside.ships\x1a\x12\x63hannel/wire.proto\"!\n\x0fWinnerStatement\x12\x0e\n\x06winner\x18\x01 \x01(\r\"+\n\nKnownShips\x12\x0f\n\x07guessed\x18\x01 \x01(\x06\x12\x0c\n\x04hits\x18\x02 \x01(\x06\"\xff\x01\n\nBoardState\x12\x0c\n\x04turn\x18\x01 \x01(\r\x12\x17\n\x0fposition_hashes\x18\x02 \x03(\x0c\x12\x13\n\x0bseed_hash_0\x18\x03 \x01(\x0c\x12\x0e\n\x06seed_1\x18\x04 \x01(\x0c\x12\x30\n\x0bknown_ships\x18\x05 \x03(\x0b\x32\x1b.broadside.ships.KnownShips\x12\x14\n\x0c\x63urrent_shot\x18\x06 \x01(\r\x12\x11\n\tpositions\x18\x07 \x03(\x06\x12\x0e\n\x06winner\x18\x08 \x01(\r\x12:\n\x10winner_statement\x18\t \x01(\x0b\x32 .broadside.ships.StoredStatement\"Q\n\x0fStoredStatement\x12\x0c\n\x04\x64\x61ta\x18\x01 \x01(\x0c\x12\x12\n\nsignatures\x18\x02 \x03(\x0c\x12\x1c\n\x13\x66or_testing_version\x18\xe8\x07 \x01(\x0c\"P\n\x16PositionCommitmentMove\x12\x15\n\rposition_hash\x18\x01 \x01(\x0c\x12\x11\n\tseed_hash\x18\x02 \x01(\x0c\x12\x0c\n\x04seed\x18\x03 \x01(\x0c\"\x1e\n\x0eSeedRevealMove\x12\x0c\n\x04seed\x18\x04 \x01(\x0c\"\x1c\n\x08ShotMove\x12\x10\n\x08location\x18\x01 \x01(\r\"e\n\tReplyMove\x12/\n\x05reply\x18\x01 \x01(\x0e\x32 .broadside.ships.ReplyMove.Reply\"\'\n\x05Reply\x12\x0b\n\x07INVALID\x10\x00\x12\x07\n\x03HIT\x10\x01\x12\x08\n\x04MISS\x10\x02\"4\n\x12PositionRevealMove\x12\x10\n\x08position\x18\x01 \x01(\x04\x12\x0c\n\x04salt\x18\x02 \x01(\x0c\"G\n\x13WinnerStatementMove\x12\x30\n\tstatement\x18\x01 \x01(\x0b\x32\x1d.broadside.channel.SignedData\"\xed\x02\n\tBoardMove\x12\x46\n\x13position_commitment\x18\x01 \x01(\x0b\x32\'.broadside.ships.PositionCommitmentMoveH\x00\x12\x36\n\x0bseed_reveal\x18\x02 \x01(\x0b\x32\x1f.broadside.ships.SeedRevealMoveH\x00\x12)\n\x04shot\x18\x03 \x01(\x0b\x32\x19.broadside.ships.ShotMoveH\x00\x12+\n\x05reply\x18\x04 \x01(\x0b\x32\x1a.broadside.ships.ReplyMoveH\x00\x12>\n\x0fposition_reveal\x18\x05 \x01(\x0b\x32#.broadside.ships.PositionRevealMoveH\x00\x12@\n\x10winner_statement\x18\x06 \x01(\x0b\x32$.broadside.ships.WinnerStatementMoveH\x00\x42\x06\n\x04move')
 
 _globals = globals()
 _builder.BuildMessageAndEnumDescriptors(DESCRIPTOR, _globals)
@@ -37,21 +37,23 @@ if not _descriptor._USE_C_DESCRIPTORS:
   _globals['_KNOWNSHIPS']._serialized_start=93
   _globals['_KNOWNSHIPS']._serialized_end=136
   _globals['_BOARDSTATE']._serialized_start=139
-  _globals['_BOARDSTATE']._serialized_end=391
-  _globals['_POSITIONCOMMITMENTMOVE']._serialized_start=393
-  _globals['_POSITIONCOMMITMENTMOVE']._serialized_end=473
-  _globals['_SEEDREVEALMOVE']._serialized_start=475
-  _globals['_SEEDREVEALMOVE']._serialized_end=505
-  _globals['_SHOTMOVE']._serialized_start=507
-  _globals['_SHOTMOVE']._serialized_end=535
-  _globals['_REPLYMOVE']._serialized_start=537
-  _globals['_REPLYMOVE']._serialized_end=638
-  _globals['_REPLYMOVE_REPLY']._serialized_start=599
-  _globals['_REPLYMOVE_REPLY']._serialized_end=638
-  _globals['_POSITIONREVEALMOVE']._serialized_start=640
-  _globals['_POSITIONREVEALMOVE']._serialized_end=692
-  _globals['_WINNERSTATEMENTMOVE']._serialized_start=694
-  _globals['_WINNERSTATEMENTMOVE']._serialized_end=765
-  _globals['_BOARDMOVE']._serialized_start=768
-  _globals['_BOARDMOVE']._serialized_end=1133
+  _globals['_BOARDSTATE']._serialized_end=394
+  _globals['_STOREDSTATEMENT']._serialized_start=396
+  _globals['_STOREDSTATEMENT']._serialized_end=477
+  _globals['_POSITIONCOMMITMENTMOVE']._serialized_start=479
+  _globals['_POSITIONCOMMITMENTMOVE']._serialized_end=559
+  _globals['_SEEDREVEALMOVE']._serialized_start=561
+  _globals['_SEEDREVEALMOVE']._serialized_end=591
+  _globals['_SHOTMOVE']._serialized_start=593
+  _globals['_SHOTMOVE']._serialized_end=621
+  _globals['_REPLYMOVE']._serialized_start=623
+  _globals['_REPLYMOVE']._serialized_end=724
+  _globals['_REPLYMOVE_REPLY']._serialized_start=685
+  _globals['_REPLYMOVE_REPLY']._serialized_end=724
+  _globals['_POSITIONREVEALMOVE']._serialized_start=726
+  _globals['_POSITIONREVEALMOVE']._serialized_end=778
+  _globals['_WINNERSTATEMENTMOVE']._serialized_start=780
+  _globals['_WINNERSTATEMENTMOVE']._serialized_end=851
+  _globals['_BOARDMOVE']._serialized_start=854
+  _globals['_BOARDMOVE']._serialized_end=1219
 # @@protoc_insertion_point(module_scope)

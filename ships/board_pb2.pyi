@@ -41,8 +41,18 @@ class BoardState(_message.Message):
     current_shot: int
     positions: _containers.RepeatedScalarFieldContainer[int]
     winner: int
-    winner_statement: _wire_pb2.SignedData
-    def __init__(self, turn: _Optional[int] = ..., position_hashes: _Optional[_Iterable[bytes]] = ..., seed_hash_0: _Optional[bytes] = ..., seed_1: _Optional[bytes] = ..., known_ships: _Optional[_Iterable[_Union[KnownShips, _Mapping]]] = ..., current_shot: _Optional[int] = ..., positions: _Optional[_Iterable[int]] = ..., winner: _Optional[int] = ..., winner_statement: _Optional[_Union[_wire_pb2.SignedData, _Mapping]] = ...) -> None: ...
+    winner_statement: StoredStatement
+    def __init__(self, turn: _Optional[int] = ..., position_hashes: _Optional[_Iterable[bytes]] = ..., seed_hash_0: _Optional[bytes] = ..., seed_1: _Optional[bytes] = ..., known_ships: _Optional[_Iterable[_Union[KnownShips, _Mapping]]] = ..., current_shot: _Optional[int] = ..., positions: _Optional[_Iterable[int]] = ..., winner: _Optional[int] = ..., winner_statement: _Optional[_Union[StoredStatement, _Mapping]] = ...) -> None: ...
+
+class StoredStatement(_message.Message):
+    __slots__ = ("data", "signatures", "for_testing_version")
+    DATA_FIELD_NUMBER: _ClassVar[int]
+    SIGNATURES_FIELD_NUMBER: _ClassVar[int]
+    FOR_TESTING_VERSION_FIELD_NUMBER: _ClassVar[int]
+    data: bytes
+    signatures: _containers.RepeatedScalarFieldContainer[bytes]
+    for_testing_version: bytes
+    def __init__(self, data: _Optional[bytes] = ..., signatures: _Optional[_Iterable[bytes]] = ..., for_testing_version: _Optional[bytes] = ...) -> None: ...
 
 class PositionCommitmentMove(_message.Message):
     __slots__ = ("position_hash", "seed_hash", "seed")

@@ -1,10 +1,14 @@
 """Xayaships on chain: the standard channel moves, the scores, and each rule set's own parts."""
 
+from collections.abc import Sequence
+from dataclasses import replace
+
 from channel import wire_pb2
 from channel.chain_game import Action, Call, ChainGame
-from channel.encoding import from_base64, parse_message, read_id
+from channel.encoding import parse_message, read_id
 from channel.keys import REGTEST, Network
 from channel.ledger import Channel, Result
+from channel.rules import Participant
 from gsp import Database, Game, Json, Move, Query
 from ships import scores
 from ships.board import Board
@@ -48,9 +52,19 @@ class _StatementChain(_ShipsChain):
     def move_id(self, move: Move) -> str:
         return read_id(move.txid)
 
+    def show_pending(self, db: Database, moves: Sequence[Move]) -> Json:
+        """Like the C++, this shows the proofs of a move that has too many keys to count."""
+        single_keyed = [
+            replace(move, data={key: move.data[key]})
+            for move in moves
+            for key in ("d", "r")
+            if isinstance(move.data, dict) and key in move.data
+        ]
+        return super().show_pending(db, single_keyed)
+
     def _close_by_statement(self, call: Call) -> None:
         channel = self.joined(call)
-        signed = parse_message(wire_pb2.SignedData, from_base64(call.fields["stmt"]))
+        signed = parse_message(wire_pb2.SignedData, self.rules.read_base64(call.fields["stmt"]))
         winner = stated_winner(self.pairing(channel), signed)
         self.close(call.db, channel, Result(winner, "conceded", call.height, call.move.txid))
 
@@ -72,4 +86,4 @@ class _DeclarationChain(_ShipsChain):
 
 
 def _entrant(call: Call, channel_id: str) -> Json:
-    return {"name": call.move.name, "address": call.fields["addr"], "id": channel_id}
+    return {**Participant(call.move.name, call.fields["addr"]).show(), "id": channel_id}

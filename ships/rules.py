@@ -5,8 +5,8 @@ from abc import abstractmethod
 from collections.abc import Callable, Mapping
 from typing import Any, ClassVar
 
-from channel.encoding import parse_message, to_base64
-from channel.errors import IllegalMove, InvalidState
+from channel.encoding import from_base64, parse_message, to_base64
+from channel.errors import IllegalMove, InvalidState, Malformed
 from channel.rules import BoardRules, Outcome, Pairing
 from gsp import Json
 from ships import board_pb2, declaration_pb2, statement, transitions
@@ -56,7 +56,7 @@ class ShipsRules(BoardRules[Board]):
         return _TRANSITIONS[kind](state, getattr(message, kind))
 
     def shorten_move(self, move: bytes) -> bytes:
-        return self.move_type.FromString(move).SerializeToString()
+        return parse_message(self.move_type, move).SerializeToString()
 
     def whose_turn(self, state: Board) -> int | None:
         return state.turn
@@ -100,6 +100,14 @@ class StatementRules(ShipsRules):
 
     def _has_own_ending(self, board: Board) -> bool:
         return board.turn is not None or board.statement is not None
+
+    def read_base64(self, text: str) -> bytes:
+        """A `=` anywhere reads as `A`, and each of those at the end drops one decoded byte."""
+        decoded = from_base64(text.replace("=", "A"))
+        length = len(decoded) - (len(text) - len(text.rstrip("=")))
+        if length < 0:
+            raise Malformed("this base64 is all padding")
+        return decoded[:length]
 
     def text_to_sign(self, channel_id: str, reinit: bytes, topic: str, data: bytes) -> str:
         context = f"{to_base64(reinit)}\0{topic}\0".encode()

@@ -2,6 +2,7 @@
 
 from channel.paging import DEFAULT_PAGE, page, read_cursor, read_limit
 from gsp import Database, Json
+from gsp.chain_text import MARK, shown, to_chain
 
 SCHEMA = """
 CREATE TABLE scores (
@@ -26,7 +27,11 @@ def count_game(db: Database, name: str, *, won: bool) -> None:
 
 def every_score(db: Database) -> Json:
     rows = db.execute("SELECT name, won, lost FROM scores")
-    return {name: {"won": won, "lost": lost} for name, won, lost in rows}
+    scores = {name: {"won": won, "lost": lost} for name, won, lost in rows}
+    # The C++ prints names in byte order, so of two that look the same, a reader keeps the later.
+    marked = sorted((name for name in scores if MARK in name), key=to_chain)
+    scores.update([(shown(name), scores.pop(name)) for name in marked])
+    return scores
 
 
 def player(db: Database, name: str) -> Json:
