@@ -40,6 +40,8 @@ class Position(NamedTuple, Generic[State]):
     now: float
     entropy: bytes
     signatures: Mapping[str, bytes]
+    disputed: State | None = None
+    """The state on chain, while a dispute of it is running."""
 
     @property
     def state(self) -> State:

@@ -44,7 +44,7 @@ def defend(work: Work[State]) -> None:
     lost = outcome == Outcome(winner=1 - me)
     contested = _contested(work)
     pressing = contested or (outcome is not None and not lost and _concession_overdue(work, match))
-    resolving = standing.disputed == me and standing.ahead
+    resolving = standing.ahead and _timeout_harms(work, standing, me)
     if resolving:
         _put_on_chain(work, Purpose.RESOLUTION, _answer(work, standing), pressing=pressing)
     if outcome is None:
@@ -54,6 +54,14 @@ def defend(work: Work[State]) -> None:
             _dispute_silence(work, standing, me)
     elif (policy.signs or not lost) and not _close(work) and pressing and not resolving:
         _claim(work, standing, trusting=not contested)
+
+
+def _timeout_harms(work: Work[State], standing: _Standing[State], me: int) -> bool:
+    if standing.disputed is None:
+        return False
+    return standing.disputed == me or not work.setup.player.timeout_wins(
+        standing.on_chain.last.state
+    )
 
 
 def _contested(work: Work[State]) -> bool:

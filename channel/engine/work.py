@@ -43,6 +43,7 @@ class Setup(Generic[State]):
             now=now,
             entropy=seat.record.entropy,
             signatures=seat.signatures,
+            disputed=_disputed(seat),
         )
 
     def _running_out(self, seat: Seat[State], match: Match[State], height: int) -> bool:
@@ -53,6 +54,12 @@ class Setup(Generic[State]):
             match.best.turn_count == seat.on_chain.turn_count
             and height - seat.channel.dispute_height >= self.policy.grace_blocks
         )
+
+
+def _disputed(seat: Seat[State]) -> State | None:
+    if seat.channel is None or seat.channel.dispute_height is None or seat.on_chain is None:
+        return None
+    return seat.on_chain.last.state
 
 
 @dataclass(slots=True)
