@@ -4,10 +4,11 @@ import json
 import re
 from typing import NamedTuple
 
-from channel import Call, IllegalMove, Participant, PeerFault, paged, read_id
-from gsp import Database, Json, RpcError
+from channel import Call, IllegalMove, Participant, paged, read_id
+from gsp import Database, Json
 from tabletop import profiles
-from tabletop.terms import LONGEST_OFFER_BLOCKS, Offer, check_number, check_text
+from tabletop.parameters import id_parameter
+from tabletop.terms import LONGEST_NAME, LONGEST_OFFER_BLOCKS, Offer, check_number, check_text
 
 SCHEMA = """
 CREATE TABLE challenges (
@@ -34,7 +35,6 @@ CREATE INDEX acceptances_by_expiry ON acceptances (expires);
 """
 
 _SHOWN_ACCEPTANCES = 50
-_INVALID_PARAMS = -32602
 # Junk of any length counts as a signature by the address `invalid`, which would allow padding.
 _ADDRESS = re.compile(r"[1-9A-HJ-NP-Za-km-z]{26,35}")
 
@@ -90,7 +90,7 @@ def withdraw(call: Call) -> None:
 def confirm(call: Call) -> tuple[Challenge, Participant]:
     """Take the challenge off the book, and give it with the contender who was picked."""
     challenge, name = _named(call), call.fields["name"]
-    check_text("name", name, 256)
+    check_text("name", name, LONGEST_NAME)
     address = call.db.execute(
         "SELECT address FROM acceptances WHERE id = ? AND name = ?", (challenge.id, name)
     ).get
@@ -156,13 +156,6 @@ def _show(db: Database, challenge: Challenge) -> Json:
 def show_all(db: Database) -> Json:
     rows = db.execute("SELECT * FROM challenges ORDER BY id").fetchall()
     return {row[0]: _show(db, _challenge(row)) for row in rows}
-
-
-def id_parameter(text: str) -> str:
-    try:
-        return read_id(text)
-    except PeerFault as fault:
-        raise RpcError(_INVALID_PARAMS, str(fault)) from None
 
 
 def get_challenge(db: Database, id: str) -> Json:  # noqa: A002

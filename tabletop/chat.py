@@ -15,7 +15,7 @@ from nacl.public import Box, PrivateKey, PublicKey
 from channel import BadCommand, Host, Pairing, Participant, PeerFault, RelayUnavailable
 from gsp import Json, SetupError
 from tabletop.table import Table
-from tabletop.terms import check_text
+from tabletop.terms import LONGEST_NAME, check_text
 
 LONGEST_LINE = 500
 KEPT_LINES = 200
@@ -156,7 +156,7 @@ class Chat:
                 self._keep(self._players, envelope, text)
 
     def _keep(self, lines: dict[_Envelope, Json], envelope: _Envelope, text: str) -> None:
-        check_text("a name", envelope.name, 256)
+        check_text("a name", envelope.name, LONGEST_NAME)
         check_text("a chat line", text, LONGEST_LINE)
         lines[envelope] = {
             "name": envelope.name,

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 from channel import Metadata, paged
 from gsp import Database, Json
-from tabletop.challenge_book import id_parameter
+from tabletop.parameters import id_parameter, name_parameter
 from tabletop.terms import Terms
 
 SCHEMA = """
@@ -94,7 +94,7 @@ def get_games(db: Database, name: str, limit: int | None = None, after: str | No
             "SELECT * FROM games WHERE name_0 = ?1 AND (height, id) < (?2, ?3) UNION ALL "
             "SELECT * FROM games WHERE name_1 = ?1 AND (height, id) < (?2, ?3) "
             "ORDER BY height DESC, id DESC LIMIT ?4",
-            (name, *bindings),
+            (name_parameter(name), *bindings),
         ).fetchall()
         return [Entry(*row).show() for row in rows]
 

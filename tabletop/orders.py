@@ -1,6 +1,5 @@
 """Orders as people type them."""
 
-import contextlib
 import re
 import unicodedata
 from typing import NamedTuple
@@ -76,30 +75,38 @@ def read_order(line: str, table: Table, me: int) -> Wish:
 
 
 def _chess_move(position: chess.Board, line: str) -> str:
-    """As typed if that is legal, since b is a file and B a bishop; else in the other cases."""
+    """Letter case counts only where it must: b is a file, and B a bishop."""
     text = _DECORATION.sub("", line.translate(_FIGURINES).replace(" ", ""))
     lower = text.lower()
     castling = "-".join("O" * len(lower.replace("-", ""))) if set(lower) <= set("o0-") else ""
-    understood = False
-    for spelling in (castling or text, lower, lower.capitalize()):
-        try:
-            if move := position.parse_san(spelling):
-                return move.uci()
-        except chess.AmbiguousMoveError:
-            raise BadCommand(
-                f"two pieces can play {text}: add the file or rank, as in Nbd2"
-            ) from None
-        except chess.IllegalMoveError:
-            understood = True
-        except ValueError:
-            continue
-    if not understood:
+    readings = [_read_san(position, each) for each in (castling or text, lower, lower.capitalize())]
+    legal = {
+        position.san(each).rstrip("+#"): each for each in readings if isinstance(each, chess.Move)
+    }
+    if text in legal:
+        return legal[text].uci()
+    if lower in [move.uci() for move in legal.values()]:
+        return lower
+    if len(legal) == 1:
+        return legal.popitem()[1].uci()
+    if legal:
+        raise BadCommand(f"{text} could be {' or '.join(legal)}: type one of them")
+    if chess.AmbiguousMoveError in readings:
+        raise BadCommand(f"two pieces can play {text}: add the file or rank, as in Nbd2")
+    if chess.IllegalMoveError not in readings:
         raise BadCommand(f"{line[:20]!a} is no move: type one like e4, Nf3, O-O or e2e4")
-    with contextlib.suppress(ValueError):
-        position.parse_san(lower + "q")
+    if isinstance(_read_san(position, lower + "q"), chess.Move):
         raise BadCommand(f"say what the pawn becomes, as in {lower}=Q")
     check = ": you are in check" if position.is_check() else ""
     raise BadCommand(f"{text} is not a legal move here{check}")
+
+
+def _read_san(position: chess.Board, text: str) -> chess.Move | type[ValueError]:
+    """The move, or the kind of error."""
+    try:
+        return position.parse_san(text) or chess.InvalidMoveError
+    except ValueError as error:
+        return type(error)
 
 
 def _go_move(board: GoBoard, line: str) -> str:

@@ -20,7 +20,8 @@ class Memo(NamedTuple):
     """What a player remembers of its latest turn, in its notes."""
 
     turns: int = -1
-    began: float = 0.0
+    began: float | None = None
+    """When its clock started. There is none for the first move."""
     evidence: str = ""
     """The hash of the opponent's state and their signature, in case they sign another."""
     moved: float = 0.0
@@ -49,6 +50,8 @@ class TabletopPlayer(Player[Table]):
         table, line, memo = position.state, tidy(order), _memo(position)
         if table.verdict is not None:
             raise BadCommand("the game is over")
+        if is_held_up(position):
+            raise BadCommand("the first move came late: wait a block, until the chain has it")
         if line == DECLINE:
             if table.phase is not Phase.DRAW_OFFERED or table.turn != position.me:
                 raise BadCommand("there is no offer of a draw to decline")
@@ -65,17 +68,18 @@ class TabletopPlayer(Player[Table]):
         if memo.evidence[:64] != _evidence(position)[:64]:
             notice = "the opponent signed two states for one turn, and loses for it"
             return Decision(Turn(Act.EXPOSE, text=memo.evidence).encode(), notice=notice)
+        if memo.began is None:
+            return _remember(position, memo)
         if table.phase is Phase.ENDED:
             return Decision(Turn(Act.ACCEPT).encode())
-        if not table.turns:  # No clock runs yet: without a first move the game is cancelled.
-            return _remember(position, memo)
         if _out_of_time(position, memo):
             return _flag(position, memo)
         if position.urgent:
             order = choose_order(table, random.Random(position.secret(f"turn {table.turns}")))
             decision = _take_turn(position, memo, read_order(order, table, position.me))
             return decision._replace(notice=f"a dispute was running out, so {order} was played")
-        return _remember(position, memo)._replace(wake_at=_deadline(position, memo))
+        deadline = memo.began + table.allowance(position.me) / 1000
+        return _remember(position, memo)._replace(wake_at=deadline)
 
     def timeout_wins(self, state: Table) -> bool:
         """A dispute of the opening cancels the game, however far it has come since."""
@@ -92,12 +96,25 @@ class TabletopPlayer(Player[Table]):
         return super().closing_move(position) if waited and table.turn != position.me else None
 
 
+def is_held_up(position: Position[Table]) -> bool:
+    """Whether the game may yet be cancelled, for a first move that came during its dispute.
+
+    To answer it now would show the opponent how the game goes, and let them choose.
+    """
+    disputed = position.disputed
+    return disputed is not None and not disputed.turns and position.state.turns == 1
+
+
 def _memo(position: Position[Table]) -> Memo:
     """Brought up to date if a turn of ours has just begun."""
     memo, table = Memo.read(position.notes, position.pairing.meta.reinit), position.state
-    if table.turn == position.me and memo.turns != table.turns:
-        return Memo(table.turns, position.now, _evidence(position), offering=memo.offering)
-    return memo
+    if table.turn != position.me:
+        return memo
+    if memo.turns != table.turns:
+        memo = Memo(table.turns, evidence=_evidence(position), offering=memo.offering)
+    if not table.turns or is_held_up(position):
+        return memo._replace(began=None)
+    return memo._replace(began=position.now) if memo.began is None else memo
 
 
 def _evidence(position: Position[Table]) -> str:
@@ -106,12 +123,13 @@ def _evidence(position: Position[Table]) -> str:
     return (fingerprint(step.data)[2:] + signature).hex() if signature and step.turn_count else ""
 
 
-def _deadline(position: Position[Table], memo: Memo) -> float:
-    return memo.began + position.state.allowance(position.me) / 1000
+def _elapsed(position: Position[Table], memo: Memo) -> int:
+    """Milliseconds."""
+    return 0 if memo.began is None else max(0, round(1000 * (position.now - memo.began)))
 
 
 def _out_of_time(position: Position[Table], memo: Memo) -> bool:
-    return position.state.turns > 0 and position.now >= _deadline(position, memo)
+    return _elapsed(position, memo) >= position.state.allowance(position.me)
 
 
 def _flag(position: Position[Table], memo: Memo) -> Decision:
@@ -119,12 +137,10 @@ def _flag(position: Position[Table], memo: Memo) -> Decision:
 
 
 def _take_turn(position: Position[Table], memo: Memo, wish: Wish) -> Decision:
-    table = position.state
-    elapsed = max(0, int(1000 * (position.now - memo.began))) if table.turns else 0
+    spent = min(_elapsed(position, memo), position.state.allowance(position.me))
     act = Act.OFFER if memo.offering and wish.act is Act.MOVE else wish.act
-    turn = Turn(act, min(elapsed, table.allowance(position.me)), wish.move)
     decision = _remember(position, memo._replace(moved=position.now, offering=False))
-    return decision._replace(move=turn.encode())
+    return decision._replace(move=Turn(act, spent, wish.move).encode())
 
 
 def _remember(position: Position[Table], memo: Memo) -> Decision:

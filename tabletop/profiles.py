@@ -5,6 +5,7 @@ from typing import NamedTuple
 from channel import paged
 from gsp import Database, Json
 from tabletop.glicko import UNIT, Rating, rate
+from tabletop.parameters import game_parameter, name_parameter
 from tabletop.terms import GAMES, Terms, stone_rating
 
 SCHEMA = """
@@ -74,7 +75,7 @@ def _as_met_by(player: int, opponent: Rating, terms: Terms) -> Rating:
 
 
 def get_player(db: Database, name: str) -> Json:
-    return {"name": name, **{game: find(db, game, name).show() for game in GAMES}}
+    return {"name": name_parameter(name), **{game: find(db, game, name).show() for game in GAMES}}
 
 
 def get_leaderboard(
@@ -86,7 +87,7 @@ def get_leaderboard(
         rows = db.execute(
             "SELECT * FROM profiles WHERE game = ? AND ranked > 0 AND (rating, name) < (?, ?) "
             "ORDER BY rating DESC, name DESC LIMIT ?",
-            (game, rating, name, count),
+            (game_parameter(game), rating, name, count),
         )
         return [{"name": row[1], "order": row[2], **_profile(row).show()} for row in rows]
 

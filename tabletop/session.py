@@ -14,7 +14,7 @@ from tabletop.challenges import checked_id
 from tabletop.chat import Chat
 from tabletop.game_book import CANCELLED
 from tabletop.orders import tidy
-from tabletop.player import Memo
+from tabletop.player import Memo, is_held_up
 from tabletop.record import Played
 from tabletop.rules import RULES, comment_in
 from tabletop.table import Act, Phase, Table, Turn
@@ -74,7 +74,8 @@ class Session:
         position, match = self.driver.position, self.driver.seat.match
         if position is None or match is None or match.draft is not None or match.resigned:
             return False
-        return position.state.turn == position.me and position.state.verdict is None
+        table = position.state
+        return table.turn == position.me and table.verdict is None and not is_held_up(position)
 
     async def until(self, condition: Callable[[], object]) -> None:
         """Wait for something about this session to come true."""
@@ -187,10 +188,10 @@ class Session:
 
     def _clock(self, table: Table, memo: Memo, player: int, turn: int | None) -> Json:
         running = player == turn and table.turns > 0
-        began = self.driver.seat.changed_at
-        if memo.turns >= table.turns - 1:
-            began = memo.began if memo.turns == table.turns else memo.moved or began
-        elapsed = max(0.0, time.time() - began) if running else 0.0
+        began = (
+            memo.began if memo.turns == table.turns else memo.moved or self.driver.seat.changed_at
+        )
+        elapsed = max(0.0, time.time() - began) if running and began else 0.0
         total = table.terms.seconds_per_player
         return {
             "running": running,

@@ -16,6 +16,7 @@ GAMES = tuple(COLOURS)
 LONGEST_SECONDS = 30 * 24 * 3600
 LONGEST_OFFER_BLOCKS = 100_000
 LONGEST_COMMENT = 100
+LONGEST_NAME = 256
 GO_SIZES = range(5, 20)
 MOST_KOMI = 100
 MOST_RATING = 5000
@@ -136,7 +137,7 @@ class Offer:
     def _check_optional_fields(self) -> None:
         if self.game == CHESS and (self.size, self.komi, self.handicap) != (None, None, None):
             raise IllegalMove("size, komi and handicap are for Go only")
-        for name, longest in (("to", 256), ("rematch_of", 64)):
+        for name, longest in (("to", LONGEST_NAME), ("rematch_of", 64)):
             if getattr(self, name) is not None:
                 check_text(name, getattr(self, name), longest)
         if self.target_rating is not None:

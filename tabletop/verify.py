@@ -24,6 +24,7 @@ _SIGNED_FACTS = ("Seal", "SealedBy", "WhiteSignature", "BlackSignature")
 _SGF_START = re.compile(r"\(\s*;\s*([A-Za-z]+\s*\[|[;()])")
 _PGN_START = re.compile(r'\[\s*\w+\s*"|^\s*1\s*\.', re.MULTILINE)
 _CHARSET = re.compile(rb"CA\s*\[([-\w]{1,20})\]")
+_PLAIN = re.compile("[ -~]")
 _WIDE_ENCODINGS = ("utf-32-le", "utf-32-be", "utf-16-le", "utf-16-be")
 
 
@@ -61,7 +62,7 @@ def _decode(data: bytes) -> str:
     """UTF-8, 16 or 32; else what an SGF file declares; else Windows' Latin, as PGN has it."""
     if 0 in data:
         readings = [data.decode(encoding, "replace") for encoding in _WIDE_ENCODINGS]
-        return max(readings, key=lambda reading: len(reading.encode("ascii", "ignore")))
+        return max(readings, key=lambda reading: len(_PLAIN.findall(reading)))
     declared = [name.decode() for name in _CHARSET.findall(data)[:1]]
     for encoding in ("utf-8", *declared, "cp1252"):
         with contextlib.suppress(ValueError, LookupError):

@@ -99,6 +99,8 @@ class Referee:
         seat = name, pairing.meta.reinit
         if result is not None and result["winner"] == me:
             return f"won: {result['reason']}"
+        if result is not None and result["reason"] == "cancelled" and not self._signed[seat]:
+            return "cancelled"
         if result is not None and seat in self.resigned:
             return "resigned"
         outcome = Outcome(1 - me if result is None else result["winner"])

@@ -7,10 +7,13 @@ from tests.simulation import rogue
 from tests.simulation.ships_table import ShipsTable
 from tests.simulation.storm import FAULTS, Storm
 from tests.simulation.table import Broken
+from tests.simulation.tabletop_tables import ChessTable, GoTable
 from tests.simulation.world import new_world
 
 GAMES = {
     "ships": (partial(ShipsTable, STATEMENT), partial(ShipsTable, DECLARATION)),
+    "chess": (ChessTable,),
+    "go": (GoTable,),
 }
 """For each game, what makes its `Table` from a `Random`. Seeds take these in turn."""
 
@@ -53,5 +56,6 @@ def _cast_rogue(world, index):
     ways = rng.sample(rogue.TRICKS, rng.randint(0, 3))
     ways += [way for way in world.table.tricks if rng.random() < 0.2]
     ways += [habit for habit, rate in rogue.HABITS.items() if rng.random() < rate]
+    ways = [way for way in ways if way not in world.table.impossible]
     world.record("ways", ways)
     world.seat_rogue(index, ways, rng.choice((0.05, 0.2, 0.5)))

@@ -13,6 +13,9 @@ class Table(ABC):
     tricks = ()
     """The game's own ways to cheat. The rogue passes some of them to `rogue_move`."""
 
+    impossible = ()
+    """Habits of the rogue with which the chain would not let him join."""
+
     def __init__(self, rules, rng):
         self.rules = rules
         self.rng = rng

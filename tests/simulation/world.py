@@ -157,7 +157,10 @@ class World:
             return None
         if self.node.height + 1 < channel.dispute_height + rules.dispute_blocks:
             return None
-        name = NAMES[rules.whose_turn(wire.read_stored(rules, channel.proof)[-1].state)]
+        state = wire.read_stored(rules, channel.proof)[-1].state
+        name = NAMES[rules.whose_turn(state)]
+        if self.rogue and not self.table.player().timeout_wins(state):
+            return self.daemons[0]
         return next((daemon for daemon in self.daemons if daemon.name == name), None)
 
     def finish(self):
