@@ -18,7 +18,8 @@ def configure(parser: FlagParser) -> None:
     parser.add_argument(
         "--games", type=flags.count, metavar="N", help="stop after this many (default: never)"
     )
-    flags.add_level(parser)
+    flags.add_computer_flags(parser)
+    flags.add_terms(parser)
     flags.add_seat_flags(parser)
 
 

@@ -1,4 +1,4 @@
-"""`broadside create`: open a channel, and print its id."""
+"""`broadside create`: open a channel or a challenge, and print its id."""
 
 import argparse
 
@@ -8,6 +8,7 @@ from gsp import FlagParser
 
 def configure(parser: FlagParser) -> None:
     flags.add_game(parser)
+    flags.add_terms(parser)
     flags.add_seat_flags(parser)
 
 

@@ -1,4 +1,4 @@
-"""`broadside join`: join a channel that waits for an opponent."""
+"""`broadside join`: join a channel that waits for an opponent, or accept a challenge."""
 
 import argparse
 
@@ -9,6 +9,7 @@ from gsp import FlagParser
 def configure(parser: FlagParser) -> None:
     flags.add_game(parser)
     flags.add_id(parser)
+    flags.add_terms(parser, accepting=True)
     flags.add_seat_flags(parser)
 
 

@@ -64,7 +64,10 @@ def _countdown(seat: Seat[State]) -> Iterator[str]:
     blocks = channel.dispute_height + match.pairing.rules.dispute_blocks - seat.chain.height
     roughly = (blocks - 1) // _EVERY_BLOCK_FROM * _EVERY_BLOCK_FROM
     left = f"over {roughly} blocks" if roughly > 0 else counted(blocks, "block")
-    if seat.on_chain.last.turn == seat.me:
+    if seat.me is None:
+        name = channel.meta.participants[seat.on_chain.last.turn or 0].name
+        yield f"A dispute runs against {name}, who has {left} left to answer it."
+    elif seat.on_chain.last.turn == seat.me:
         yield f"A dispute runs against you: {left} left to answer it. Any move of yours does."
     else:
         yield f"A dispute runs against the opponent, who has {left} left to answer it."

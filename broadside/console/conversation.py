@@ -3,14 +3,14 @@
 import asyncio
 import contextlib
 from collections import deque
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 from typing import Generic
 
 from broadside.console.chain_news import ChainNews
-from broadside.console.keyboard import Keyboard
-from broadside.console.kit import Front
-from broadside.console.screen import Screen, sentence
-from channel.daemon.driver import SeatDriver
+from broadside.console.kit import Chair
+from broadside.console.screen import sentence
+from broadside.console.venue import Venue
+from channel.daemon.host import Host
 from channel.errors import BadCommand
 from channel.rules import State
 from gsp import SetupError
@@ -25,19 +25,13 @@ _HELP, _QUIT = ("help", "?"), ("quit", "exit", "q")
 
 
 class Conversation(Generic[State]):
-    def __init__(
-        self,
-        front: Front,
-        driver: SeatDriver[State],
-        screen: Screen,
-        keyboard: Keyboard,
-        troubles: Iterable[str],
-    ) -> None:
-        self._front = front
-        self._driver = driver
-        self._screen = screen
-        self._keyboard = keyboard
-        self._news = ChainNews(driver, troubles)
+    def __init__(self, venue: Venue[State], host: Host[State], chair: Chair[State]) -> None:
+        self._screen = venue.screen
+        self._keyboard = venue.keyboard
+        self._driver = chair.driver
+        self._front = chair.front(venue.screen)
+        # The embedded network is away only for the moment that it changes hands.
+        self._news = ChainNews(chair.driver, () if venue.embedded else host.problems)
         self._held: deque[str] = deque()
         """Moves that were typed before their turn."""
         self._question: asyncio.Future[str] | None = None
@@ -56,6 +50,16 @@ class Conversation(Generic[State]):
             return await self._question
         finally:
             self._question = None
+
+    async def afterword(self) -> str | None:
+        """Like `answer`, but a script is not waited for, and only its next line counts."""
+        if self._screen.interactive:
+            return await self.answer()
+        with contextlib.suppress(TimeoutError):
+            async with asyncio.timeout(3 * _GLANCE_SECONDS):
+                line = await self.answer()
+                return line if line.lower() == "rematch" else None
+        return None
 
     def narrate(self) -> None:
         for line in self._news.fresh():
@@ -83,7 +87,8 @@ class Conversation(Generic[State]):
 
     async def _listen(self) -> None:
         while True:
-            self._screen.prompt()
+            if not self._keyboard.has_input():  # What is typed ahead has been echoed already.
+                self._screen.prompt()
             line = await self._keyboard.line()
             if not self._screen.interactive:
                 await self._pace_script(line)
@@ -97,13 +102,23 @@ class Conversation(Generic[State]):
 
     async def _pace_script(self, line: str | None) -> None:
         """A script cannot see the game, so its lines wait until the game is ready for them."""
-        patient = line is None or not self._is_command(line)
-        with contextlib.suppress(TimeoutError):
-            async with asyncio.timeout(None if patient else _SCRIPT_PATIENCE_SECONDS):
-                await self._until(lambda: self._front.awaited or line == "")
+        if line is None:
+            await self._until(lambda: self._front.awaited)
+        elif line:
+            patience = _SCRIPT_PATIENCE_SECONDS if self._is_command(line) else None
+            try:
+                with contextlib.suppress(TimeoutError):
+                    async with asyncio.timeout(patience):
+                        await self._until(lambda: self._front.awaited or self._is_asking())
+            except asyncio.CancelledError:
+                self._keyboard.give_back(line)  # It may be meant for a rematch.
+                raise
         self.narrate()
         if line:
             self._screen.say(f"> {line}")
+
+    def _is_asking(self) -> bool:
+        return self._question is not None and not self._question.done()
 
     def _is_command(self, line: str) -> bool:
         return _split(line)[0] in (*_HELP, *_QUIT, *self._front.commands)
@@ -111,7 +126,7 @@ class Conversation(Generic[State]):
     async def _take(self, line: str) -> None:
         if self._is_command(line):
             await self._obey(line)
-        elif self._question is not None and not self._question.done():
+        elif self._question is not None and self._is_asking():
             self._question.set_result(line)
         elif self._front.awaited and not self._held:
             await self._obey(line)

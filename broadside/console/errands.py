@@ -1,32 +1,33 @@
 """The commands that do one thing and end: create, join, abort, lobby and stats."""
 
+from broadside.console import seats
+from broadside.console.finding import joining, whole_id
 from broadside.console.kit import Market
-from broadside.console.venue import PLAYER, Venue, joining_name, whole_id
+from broadside.console.venue import Venue
 from channel.rules import State
 from gsp import SetupError
 
 
 async def create(venue: Venue[State]) -> None:
     async with venue.host() as host:
-        market = venue.market(host, venue.args.playername or PLAYER)
+        market = venue.market(host, venue.name)
         await venue.register(market)
         channel_id = await market.open()
-        _remember(market, channel_id)
+        seats.remember(host, channel_id, market.name)
         venue.screen.say(f"{market.name} opened a {market.noun}. Its id:")
         venue.screen.command(channel_id)
         await _sent(venue, market, channel_id)
-        venue.invite(market, channel_id)
+        venue.invite(channel_id)
         _say_how_to_play(venue, market, channel_id)
 
 
 async def join(venue: Venue[State]) -> None:
     async with venue.host() as host:
-        channel_id = await whole_id(venue.market(host, PLAYER), venue.args.id)
-        market = venue.market(host, await joining_name(venue, host, channel_id))
+        market, channel_id = await joining(venue, host, venue.args.id)
         await market.check_open(channel_id)
         await venue.register(market)
         txid = await market.join(channel_id)
-        _remember(market, channel_id)
+        seats.remember(host, channel_id, market.name)
         venue.screen.say(f"{market.name} joins the {market.noun}, in transaction {txid}.")
         await _sent(venue, market, txid)
         _say_how_to_play(venue, market, channel_id)
@@ -34,17 +35,10 @@ async def join(venue: Venue[State]) -> None:
 
 async def abort(venue: Venue[State]) -> None:
     async with venue.host() as host:
-        market = venue.market(host, venue.args.playername or PLAYER)
+        market = venue.market(host, venue.name)
         txid = await market.abort(await whole_id(market, venue.args.id))
         venue.screen.say(f"{market.name} aborts the {market.noun}, in transaction {txid}.")
         await _sent(venue, market, txid)
-
-
-def _remember(market: Market[State], channel_id: str) -> None:
-    """So that `play` and `bot` find the game unasked."""
-    journal = market.host.journal
-    if (channel_id, market.name) not in journal.unfinished():
-        journal.claim(channel_id, market.name).release()
 
 
 async def _sent(venue: Venue[State], market: Market[State], txid: str) -> None:

@@ -5,6 +5,7 @@ import codecs
 import concurrent.futures
 import os
 import re
+import select
 import threading
 import unicodedata
 
@@ -35,6 +36,16 @@ class Keyboard:
             return None
         line, self._text, *_ = (*_LINE_END.split(self._text, maxsplit=1), "")
         return unicodedata.normalize("NFC", _INVISIBLE.sub("", line[:LONGEST_LINE])).strip()
+
+    def give_back(self, line: str) -> None:
+        self._text = f"{line}\n{self._text}"
+
+    def has_input(self) -> bool:
+        """Whether a line is there to be read, typed ahead."""
+        try:
+            return bool(self._text or select.select([self._descriptor], [], [], 0)[0])
+        except OSError:
+            return False
 
     async def _more(self) -> str:
         if self._reading is None:

@@ -3,6 +3,7 @@
 import argparse
 from abc import ABC, abstractmethod
 from collections.abc import Awaitable, Callable, Mapping, Sequence
+from contextlib import AbstractAsyncContextManager
 from typing import Generic, NamedTuple, TypeAlias
 
 from broadside.console.screen import Screen
@@ -12,8 +13,7 @@ from channel.daemon.lobby import Lobby, Queries
 from channel.keys import Network
 from channel.player import Player
 from channel.rules import State
-from gsp import Game, Json
-from ships.bot import Level
+from gsp import Game, Json, SetupError
 
 
 class Opening(NamedTuple):
@@ -24,8 +24,8 @@ class Opening(NamedTuple):
     name: str
 
 
-Picker: TypeAlias = Callable[[list[Json]], Awaitable[str | None]]
-"""Chooses a name among those who have accepted a challenge, or None to wait for more."""
+Picker: TypeAlias = Callable[[list[Json]], Awaitable[str]]
+"""Chooses a name among those who have accepted a challenge. It is cancelled if they change."""
 
 
 class Market(ABC, Generic[State]):
@@ -45,12 +45,16 @@ class Market(ABC, Generic[State]):
         """Those that this name has made, or could take."""
 
     @abstractmethod
-    async def open(self) -> str:
-        """The id, which is also the txid."""
+    async def open(self, computer: str | None = None) -> str:
+        """The id, which is also the txid. Name the `computer` if it is to be the opponent."""
 
     @abstractmethod
     async def check_open(self, channel_id: str) -> None:
         """Raises, before a name is paid for, if there is nothing to join."""
+
+    async def concerns(self, channel_id: str) -> bool:
+        """False for another game that shares this one's journal."""
+        return True
 
     async def is_open(self, channel_id: str) -> bool:
         return any(opening.id == channel_id for opening in await self.openings())
@@ -71,10 +75,6 @@ class Market(ABC, Generic[State]):
     async def until_decided(self, channel_id: str, pick: Picker) -> None:
         """Until this name no longer waits there, because of a game or without one."""
 
-    @abstractmethod
-    async def verdict(self, driver: SeatDriver[State]) -> list[str]:
-        """Sentences on how a closed channel ended, the winner first."""
-
 
 class Command(NamedTuple):
     summary: str
@@ -85,8 +85,10 @@ class Command(NamedTuple):
 class Front(ABC):
     """One seat, as a person sees and plays it. A refused line raises BadCommand."""
 
-    moves: Sequence[tuple[str, str]]
-    """For the help: an example of a move, and what it does."""
+    @property
+    @abstractmethod
+    def moves(self) -> Sequence[tuple[str, str]]:
+        """For the help: an example of a move, and what it does."""
 
     @property
     @abstractmethod
@@ -114,16 +116,53 @@ class Front(ABC):
         """Does for ever whatever needs no person."""
 
 
+class Chair(ABC, Generic[State]):
+    """One seat, for a person or for the computer."""
+
+    has_rematch = False
+
+    def __init__(self, driver: SeatDriver[State]) -> None:
+        self.driver = driver
+
+    @abstractmethod
+    def front(self, screen: Screen) -> Front: ...
+
+    @abstractmethod
+    async def autoplay(self, pause: float) -> None:
+        """Let the computer play, until the channel is closed."""
+
+    @abstractmethod
+    async def verdict(self) -> list[str]:
+        """Sentences on how the closed channel ended, the winner first."""
+
+    async def rematch(self) -> str:
+        """The id of the next game, for which our move is sent."""
+        raise SetupError("this game has no rematch. Start a new one.")
+
+
+def settled(result: Json) -> str:
+    transaction = f", by transaction {result['txid']}" if result["txid"] else ""
+    return f"Settled in block {result['height']}{transaction}."
+
+
 class Kit(ABC, Generic[State]):
     """Made from the command line, and so the first to refuse a bad one."""
 
     game_id: str
     words: tuple[str, ...]
     """Those that select this game on a command line."""
+    seat_flags: tuple[str, ...] = ()
+    """Those that a resumed game needs again."""
+    computer_name: str
+    """It tells how the computer plays."""
+    has_spectators = False
     market: type[Market[State]]
 
     def __init__(self, args: argparse.Namespace) -> None:
         self.args = args
+
+    async def check(self) -> None:
+        """Raises SetupError, before anything is paid for, if a game could not be played."""
 
     @abstractmethod
     def player(self, network: Network) -> Player[State]: ...
@@ -132,13 +171,10 @@ class Kit(ABC, Generic[State]):
     def regtest_game(self) -> Game: ...
 
     @abstractmethod
-    def front(self, host: Host[State], driver: SeatDriver[State], screen: Screen) -> Front: ...
-
-    @abstractmethod
-    async def autoplay(
-        self, host: Host[State], driver: SeatDriver[State], level: Level, pause: float
-    ) -> None:
-        """Let the computer play a seat, until its channel is closed."""
+    def chair(
+        self, host: Host[State], driver: SeatDriver[State]
+    ) -> AbstractAsyncContextManager[Chair[State]]:
+        """The seat may be left with the context."""
 
     @abstractmethod
     async def show_lobby(self, gsp: Queries, screen: Screen) -> str | None:

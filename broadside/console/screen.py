@@ -2,9 +2,8 @@
 
 import contextlib
 import logging
-import os
-import sys
 from collections.abc import Iterator, Sequence
+from typing import TextIO
 
 from rich.console import Console, RenderableType
 from rich.table import Table
@@ -20,11 +19,14 @@ _PIPE_COLUMNS = 1000
 
 
 class Screen:
-    def __init__(self) -> None:
-        self.interactive = os.isatty(0)
+    def __init__(self, stream: TextIO, *, interactive: bool) -> None:
+        self.interactive = interactive
         """Whether a person types the input."""
-        width = None if sys.stdout.isatty() else _PIPE_COLUMNS
-        self._console = Console(highlight=False, markup=False, emoji=False, width=width)
+        self._stream = stream
+        width = None if stream.isatty() else _PIPE_COLUMNS
+        self._console = Console(
+            file=stream, highlight=False, markup=False, emoji=False, width=width
+        )
         self._steerable = self.interactive and not (width or self._console.is_dumb_terminal)
         self._prompting = False
 
@@ -73,9 +75,9 @@ class Screen:
         self._write(f"{printable(question)} ")
 
     def _write(self, text: str) -> None:
-        encoding = sys.stdout.encoding
-        sys.stdout.write(text.encode(encoding, "backslashreplace").decode(encoding))
-        sys.stdout.flush()
+        encoding = self._stream.encoding or "utf-8"
+        self._stream.write(text.encode(encoding, "backslashreplace").decode(encoding))
+        self._stream.flush()
 
     @contextlib.contextmanager
     def showing_log(self, *loggers: str) -> Iterator[None]:

@@ -33,6 +33,8 @@ async def is_involved(market: Market[State], channel_id: str) -> bool:
 
 async def resume(market: Market[State], channel_id: str) -> SeatDriver[State] | None:
     """The seat, if there is anything left to do in it, and no other process has it."""
+    if not await market.concerns(channel_id):
+        return None
     try:
         driver = market.host.sit(channel_id, market.name)
     except JournalError:
@@ -51,7 +53,8 @@ async def resume(market: Market[State], channel_id: str) -> SeatDriver[State] | 
             return driver
     elif pending or await is_involved(market, channel_id):
         return driver
-    await give_up(market.host, driver)
+    retire(driver)
+    await market.host.leave(driver)
     return None
 
 
@@ -75,11 +78,16 @@ async def until_buried(driver: SeatDriver[State], blocks: int) -> bool:
     return not is_playing(driver)
 
 
-async def give_up(host: Host[State], driver: SeatDriver[State]) -> None:
-    """Leave a seat for good."""
+def remember(host: Host[State], channel_id: str, name: str) -> None:
+    """Put a seat into the journal, where `play` and `bot` find it."""
+    if (channel_id, name) not in host.journal.unfinished():
+        host.journal.claim(channel_id, name).release()
+
+
+def retire(driver: SeatDriver[State]) -> None:
+    """Never offer the seat again."""
     with contextlib.suppress(JournalError):  # Then it is merely looked at once more.
-        host.journal.retire(driver.keeper.claim)
-    await host.leave(driver)
+        driver.keeper.journal.retire(driver.keeper.claim)
 
 
 def _height(driver: SeatDriver[State]) -> int:

@@ -54,8 +54,6 @@ def read_fleet_file(file: str) -> int:
 
 
 class ShipsFront(Front):
-    moves = (("c4", "shoot at column C, row 4; after a hit you shoot again"),)
-
     def __init__(
         self, driver: SeatDriver[Board], screen: Screen, fleet: int | None, *, typed: bool
     ) -> None:
@@ -67,6 +65,10 @@ class ShipsFront(Front):
         self._position: Position[Board] | None = None
         """The last one told."""
         self._asked: object = None
+
+    @property
+    def moves(self) -> list[tuple[str, str]]:
+        return [("c4", "shoot at column C, row 4; after a hit you shoot again")]
 
     @property
     def commands(self) -> Mapping[str, Command]:

@@ -1,15 +1,16 @@
 """Xayaships for the commands."""
 
 import argparse
+import contextlib
 
-from broadside.console import ships_lists
-from broadside.console.kit import Front, Kit, Market, Opening, Picker
+from broadside.console import flags, ships_lists
+from broadside.console.kit import Chair, Front, Kit, Market, Opening, Picker, settled
 from broadside.console.screen import Screen
 from broadside.console.ships_front import ShipsFront, read_fleet_file
 from broadside.rule_sets import named_rules, rules_on
 from channel.daemon.driver import SeatDriver
 from channel.daemon.host import Host
-from channel.daemon.lobby import Queries
+from channel.daemon.lobby import Lobby, Queries
 from channel.keys import REGTEST, Network
 from channel.player import Player
 from gsp import Game, Json
@@ -20,7 +21,7 @@ from ships.chain import ships_game
 from ships.player import ships_player
 from ships.rules import STATEMENT
 
-TYPED = "-"
+_TYPED = "-"
 
 _REASONS = {
     "conceded": "the loser conceded",
@@ -35,7 +36,7 @@ class ShipsMarket(Market[Board]):
     async def openings(self) -> list[Opening]:
         return await ships_lists.every_opening(self.lobby)
 
-    async def open(self) -> str:
+    async def open(self, computer: str | None = None) -> str:
         return await self.lobby.create(self.name, wallet_key=self.args.wallet_key)
 
     async def check_open(self, channel_id: str) -> None:
@@ -57,23 +58,40 @@ class ShipsMarket(Market[Board]):
         participants = reply["channel"]["meta"]["participants"] if reply["channel"] else []
         return [each["name"] for each in participants] == [self.name]
 
-    async def verdict(self, driver: SeatDriver[Board]) -> list[str]:
-        result = await self.lobby.known_result(driver.seat.channel_id)
-        score = await ships_lists.score_sentence(self.lobby, self.name)
+
+class _ShipsChair(Chair[Board]):
+    def __init__(self, kit: "ShipsKit", host: Host[Board], driver: SeatDriver[Board]) -> None:
+        super().__init__(driver)
+        self._kit = kit
+        self._lobby = Lobby(host)
+
+    def front(self, screen: Screen) -> Front:
+        return ShipsFront(
+            self.driver, screen, self._kit.fleet, typed=self._kit.args.fleet == _TYPED
+        )
+
+    async def autoplay(self, pause: float) -> None:
+        """A resumed computer keeps the level that its name tells."""
+        named = [each for each in Level if self.driver.seat.name.endswith(_computer_name(each))]
+        await play_seat(self.driver, named[0] if named else self._kit.level, pause)
+
+    async def verdict(self) -> list[str]:
+        name = self.driver.seat.name
+        result = await self._lobby.known_result(self.driver.seat.channel_id)
+        score = await ships_lists.score_sentence(self._lobby, name)
         if result is None:
             return ["The channel has closed. The GSP tells no result, only the scores.", score]
         winner = result["players"][result["winner"]]
         return [
-            f"{'You win!' if winner == self.name else 'You lose.'} The GSP says that {winner} won: "
+            f"{'You win!' if winner == name else 'You lose.'} The GSP says that {winner} won: "
             f"{_REASONS.get(result['reason'], result['reason'])}.",
             settled(result),
             score,
         ]
 
 
-def settled(result: Json) -> str:
-    transaction = f", by transaction {result['txid']}" if result["txid"] else ""
-    return f"Settled in block {result['height']}{transaction}."
+def _computer_name(level: Level) -> str:
+    return f"computer-{level}"
 
 
 class ShipsKit(Kit[Board]):
@@ -82,11 +100,12 @@ class ShipsKit(Kit[Board]):
 
     def __init__(self, args: argparse.Namespace) -> None:
         super().__init__(args)
+        flags.refuse(args, flags.TABLETOP_ONLY, "chess and Go")
         self._rules = named_rules(args.rules)
         self.words = ("--rules", self._rules.name) if self._rules else ()
-        source = getattr(args, "fleet", None)
-        self._typed = source == TYPED
-        self._fleet = None if source in (None, TYPED, "random") else read_fleet_file(source)
+        self.level = Level(args.level or Level.HARD)
+        self.computer_name = _computer_name(self.level)
+        self.fleet = None if args.fleet in (None, _TYPED, "random") else read_fleet_file(args.fleet)
 
     def player(self, network: Network) -> Player[Board]:
         return ships_player(rules_on(network, self._rules))
@@ -94,13 +113,10 @@ class ShipsKit(Kit[Board]):
     def regtest_game(self) -> Game:
         return ships_game(rules_on(REGTEST, self._rules), REGTEST)
 
-    def front(self, host: Host[Board], driver: SeatDriver[Board], screen: Screen) -> Front:
-        return ShipsFront(driver, screen, self._fleet, typed=self._typed)
-
-    async def autoplay(
-        self, host: Host[Board], driver: SeatDriver[Board], level: Level, pause: float
-    ) -> None:
-        await play_seat(driver, level, pause)
+    def chair(
+        self, host: Host[Board], driver: SeatDriver[Board]
+    ) -> contextlib.AbstractAsyncContextManager[Chair[Board]]:
+        return contextlib.nullcontext(_ShipsChair(self, host, driver))
 
     async def show_lobby(self, gsp: Queries, screen: Screen) -> str | None:
         page = await ships_lists.lobby_page(gsp, self.args.limit, self.args.after)

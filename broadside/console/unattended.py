@@ -13,7 +13,7 @@ from typing import Generic, TypeVar
 
 from broadside.console import seats
 from broadside.console.embedded import try_lock
-from broadside.console.kit import Market, Opening
+from broadside.console.kit import Chair, Market, Opening
 from broadside.console.screen import counted, sentence
 from broadside.console.venue import SHORT_ID, Venue
 from channel.daemon.checks import wallet_problems
@@ -24,7 +24,6 @@ from channel.daemon.wallet import WalletError
 from channel.rules import State
 from gsp import Json, SetupError
 from gsp.process import first_of
-from ships.bot import Level
 
 _T = TypeVar("_T")
 
@@ -52,6 +51,7 @@ class _Place(Generic[State]):
 
 
 async def bot(venue: Venue[State]) -> None:
+    await venue.kit.check()
     with venue.screen.showing_log("channel.daemon.problems"):
         async with venue.host(patient=True) as host:
             with _own_name(host, venue.args.playername) as name:
@@ -205,6 +205,13 @@ class _Bot(Generic[State]):
         self._tasks.add(task)
 
     async def _attend(self, place: _Place[State], txids: tuple[str, ...]) -> None:
+        async with self._venue.kit.chair(self._host, place.driver) as chair:
+            await self._await_opponent(place, txids)
+            await self._see_through(place, chair)
+        await self._host.leave(place.driver)
+        del self._places[place.driver.seat.channel_id]
+
+    async def _await_opponent(self, place: _Place[State], txids: tuple[str, ...]) -> None:
         market, driver = self._market, place.driver
         channel_id = driver.seat.channel_id
         if not seats.is_playing(driver):
@@ -215,30 +222,33 @@ class _Bot(Generic[State]):
             self._say(f"The {market.noun} ended without a game.", channel_id)
         elif not seats.is_playing(driver) and driver.seat.channel is not None:
             self._say("Another player was quicker.", channel_id)
+
+    async def _see_through(self, place: _Place[State], chair: Chair[State]) -> None:
+        market, driver = self._market, place.driver
+        channel_id = driver.seat.channel_id
         while True:
             if seats.is_playing(driver):
-                await self._play(place)
+                await self._play(place, chair)
             self._enter(place, _Stage.WATCHING)
             blocks = await self._retrying(lambda: seats.blocks_to_burial(market, driver))
             if blocks and place.counted:
                 self._say(f"On watch for {counted(blocks, 'block')}, against a reorg.", channel_id)
             if await seats.until_buried(driver, blocks):
                 break
-        await seats.give_up(self._host, driver)
-        del self._places[channel_id]
+        seats.retire(driver)
 
-    async def _play(self, place: _Place[State]) -> None:
-        driver, level = place.driver, Level(self._venue.args.level)
+    async def _play(self, place: _Place[State], chair: Chair[State]) -> None:
+        driver = place.driver
         self._games_left -= not place.counted
         place.counted = True
         self._enter(place, _Stage.PLAYING)
         self._say(f"Playing {seats.opponent(driver)}.", driver.seat.channel_id)
         await first_of(
-            self._venue.kit.autoplay(self._host, driver, level, 0),
+            chair.autoplay(0),
             driver.until(lambda: not seats.is_playing(driver)),
         )
         if driver.seat.channel is None:
-            verdict = await self._retrying(lambda: self._market.verdict(driver))
+            verdict = await self._retrying(chair.verdict)
             self._say(" ".join(verdict), driver.seat.channel_id)
 
     def _enter(self, place: _Place[State], stage: _Stage) -> None:

@@ -3,12 +3,15 @@
 import argparse
 import contextlib
 import dataclasses
+import os
 import shlex
+import sys
 from collections.abc import AsyncIterator, Awaitable, Callable
 from pathlib import Path
 from typing import Any, Generic
 
 from broadside.commands.relay import DEFAULT_PORT as RELAY_PORT
+from broadside.console import flags
 from broadside.console.keyboard import Keyboard
 from broadside.console.kit import Kit, Market
 from broadside.console.screen import Screen
@@ -38,25 +41,36 @@ _NETWORK_FLAGS = (
 
 def run(args: argparse.Namespace, work: Callable[["Venue[Any]"], Awaitable[object]]) -> int:
     """Do a command's work, for the game that it names, and give its exit status."""
-    venue = Venue(_kit(args))
+    venue = Venue(kit_for(args), Screen(sys.stdout, interactive=os.isatty(0)), Keyboard())
     loggers = () if venue.embedded else ("channel.relay", "channel.daemon.wallet")
-    with venue.screen.showing_log(*loggers):
+    with venue.screen.showing_log("broadside.console", *loggers):
         return 0 if run_until_signal(lambda: work(venue)) else INTERRUPTED
 
 
-def _kit(args: argparse.Namespace) -> Kit[Any]:
-    from broadside.console.ships_kit import ShipsKit
+def kit_for(args: argparse.Namespace) -> Kit[Any]:
+    """Imported late, as chess and Go are an extra."""
+    for name in (*flags.SHIPS_ONLY, *flags.TABLETOP_ONLY):
+        vars(args).setdefault(name, None)
+    if args.game == flags.SHIPS:
+        from broadside.console.ships_kit import ShipsKit
 
-    return ShipsKit(args)
+        return ShipsKit(args)
+    from broadside.console.tabletop_kit import TabletopKit
+
+    return TabletopKit(args)
 
 
 class Venue(Generic[State]):
-    def __init__(self, kit: Kit[State]) -> None:
+    def __init__(self, kit: Kit[State], screen: Screen, keyboard: Keyboard) -> None:
         self.kit = kit
         self.args = kit.args
-        self.screen = Screen()
-        self.keyboard = Keyboard()
+        self.screen = screen
+        self.keyboard = keyboard
         self.embedded = not (self.args.xaya_rpc_url or self.args.gsp_rpc_url)
+
+    @property
+    def name(self) -> str:
+        return self.args.playername or PLAYER
 
     @contextlib.asynccontextmanager
     async def settings(self) -> AsyncIterator[HostSettings]:
@@ -102,10 +116,12 @@ class Venue(Generic[State]):
             self.screen.say(f"The GSP is {status.get('state')}, so it may be behind.", "yellow")
 
     @contextlib.asynccontextmanager
-    async def host(self, *, patient: bool = False) -> AsyncIterator[Host[State]]:
+    async def host(
+        self, *, patient: bool = False, named: bool = True
+    ) -> AsyncIterator[Host[State]]:
         """A `patient` command waits for a node or a GSP that is away. Any other refuses."""
         if not self.embedded:
-            self._check_flags()
+            self._check_flags(named)
         async with self.settings() as settings:
             self.host_settings = dataclasses.replace(
                 settings, wait_for_node=settings.wait_for_node or patient
@@ -119,10 +135,10 @@ class Venue(Generic[State]):
                     await self._check_gsp(lobby)
                 yield host
 
-    def _check_flags(self) -> None:
+    def _check_flags(self, named: bool) -> None:
         if not self.args.xaya_rpc_url:
             raise SetupError("a GSP of your own needs its node. Give --xaya_rpc_url too.")
-        if not self.args.playername:
+        if named and not self.args.playername:
             raise SetupError("on a real node you need a name. Give --name NAME.")
 
     def market(self, host: Host[State], name: str) -> Market[State]:
@@ -153,51 +169,28 @@ class Venue(Generic[State]):
 
     def command_line(self, command: str, *words: str) -> str:
         """Another command for the same game and network, without passwords."""
-        flags = []
+        network = []
         for flag in _NETWORK_FLAGS:
             value = getattr(self.args, flag)
             if value and value != default_datadir():
                 shown = value.expanduser().absolute() if isinstance(value, Path) else redact(value)
-                flags += [f"--{flag}", str(shown)]
-        return shlex.join(["broadside", command, *self.kit.words, *words, *flags])
+                network += [f"--{flag}", str(shown)]
+        return shlex.join(["broadside", command, *self.kit.words, *words, *network])
 
     def seat_command(self, name: str, channel_id: str) -> str:
         shown = channel_id[:SHORT_ID] if self.embedded else channel_id
-        return self.command_line("play", "--join", shown, "--name", name)
+        return self.command_line("play", "--join", shown, "--name", name, *self.kit.seat_flags)
 
-    def invite(self, market: Market[State], channel_id: str) -> None:
+    def invite(self, channel_id: str) -> None:
         """Say how a friend joins."""
         if self.embedded:
+            name = ("--name", self.args.to) if self.args.to else ()
             self.screen.say("A friend joins from another terminal with:")
-            self.screen.command(self.command_line("play", "--join", channel_id[:SHORT_ID]))
+            self.screen.command(self.command_line("play", "--join", channel_id[:SHORT_ID], *name))
         else:
-            self.screen.say("A friend joins, on your relay and with their own node flags, with:")
-            words = ["play", *self.kit.words, "--join", channel_id, "--name", "THEIR_NAME"]
-            self.screen.command(shlex.join(["broadside", *words]))
-
-
-async def whole_id(market: Market[State], start: str) -> str:
-    """The opening, or the unfinished game, whose id begins so."""
-    if len(start) == 64:
-        return start
-    known = {opening.id for opening in await market.openings()}
-    known |= {channel_id for channel_id, _ in market.host.journal.unfinished()}
-    found = [each for each in known if each.startswith(start)]
-    if len(found) != 1:
-        fault = "more than one" if found else "no open"
-        raise SetupError(
-            f"{fault} {market.noun} has an id that begins with {start}. "
-            "Look it up with broadside lobby."
-        )
-    return found[0]
-
-
-async def joining_name(venue: Venue[State], host: Host[State], channel_id: str) -> str:
-    """The name that was given, or else a default that is not the opponent's."""
-    if venue.args.playername:
-        return str(venue.args.playername)
-    openings = await venue.market(host, PLAYER).openings()
-    return FRIEND if (channel_id, PLAYER) in {each[1:] for each in openings} else PLAYER
+            self.screen.say("A friend adds the flags of their own node, and your relay's, to:")
+            words = ["--join", channel_id, "--name", self.args.to or "THEIR_NAME"]
+            self.screen.command(shlex.join(["broadside", "play", *self.kit.words, *words]))
 
 
 def _local(port: int) -> str:
