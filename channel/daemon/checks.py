@@ -30,12 +30,13 @@ async def wallet_problems(wallet: Wallet, name: str, address: str | None = None)
 
 async def name_status(wallet: Wallet, name: str) -> Json:
     """What the node knows of a player's name, pending or confirmed. None if it is free."""
+    # Asked first, or a block in between would hide the name from both calls.
+    pending = await _unless_missing(wallet, "name_pending", f"p/{name}")
     try:
         return await wallet.call("name_show", f"p/{name}")
     except WalletError as error:
         if error.code != _NO_SUCH_NAME:
             raise
-    pending = await wallet.call("name_pending", f"p/{name}")
     return pending[-1] if pending else None
 
 
