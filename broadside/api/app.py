@@ -34,4 +34,11 @@ def build_app(
     for prefix in dict.fromkeys([site.prefix, ""]):
         for route in routes:
             app.router.add_route(route.method, prefix + route.path, route.handler)
+    if site.prefix:
+        app.router.add_get(site.prefix, _add_slash)
     return app
+
+
+async def _add_slash(request: web.Request) -> web.Response:
+    """A page's relative links need it."""
+    raise web.HTTPFound(f"{request.app[SITE].prefix}/")

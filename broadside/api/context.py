@@ -26,12 +26,12 @@ _GAME_RESOURCES = ("events", "log", "states", "actions", "tree", "rolls")
 
 @dataclass(frozen=True)
 class Route:
-    """A handler, with the OpenAPI operation that describes it."""
+    """A handler, with the OpenAPI operation that describes it, unless it is no part of the API."""
 
     method: str
     path: str
     handler: Handler
-    operation: Json
+    operation: Json | None = None
 
 
 def respond(message: Json, status: int = 200) -> web.Response:

@@ -13,7 +13,7 @@ from broadside.api.limits import MAX_BODY_BYTES
 from broadside.api.messages import Draft, GameChange, Step
 from broadside.api.rolls import commitment, new_secret
 from broadside.api.tree import Head, Tree, place
-from broadside.api.wire import Conflict, Json, NotFound, Refusal, TooLarge
+from broadside.api.wire import Conflict, Json, NotFound, Refusal, TooLarge, without
 from gsp.jsontext import dumps
 from gsp.storage import Database
 
@@ -78,7 +78,7 @@ class Game:
         count = len(draft.players)
         seats = secrets.SystemRandom().sample(range(1, count + 1), count)
         players = [
-            Player(str(uuid.uuid4()), secrets.token_urlsafe(24), seat, entrant.fields)
+            Player(str(uuid.uuid4()), new_key(), seat, entrant.fields)
             for entrant, seat in zip(draft.players, seats, strict=True)
         ]
         game_id, secret = str(uuid.uuid4()), new_secret()
@@ -199,9 +199,26 @@ class Game:
             kind = "finished" if self.state == "finished" else "updated"
             return self._emit({"type": kind, **self.overview()})
 
-    def change_player(self, player: Player, fields: Json) -> Json:
+    def amend(self, fields: Json, *, reopen: bool = False) -> Json:
+        """Set the fields of a finished game. With `reopen`, its finish is taken back."""
+        now = self._now._replace(fields=self._now.fields | fields)
+        if reopen:
+            unfinished = without(now.fields, frozenset({"winners", "roll_secret"}))
+            now = now._replace(fields=unfinished, state="active" if now.head else "setup")
+        with self.transaction():
+            self._save(now)
+            return self._emit({"type": "updated", **self.overview()})
+
+    def honours(self, player: Player) -> bool:
+        """Whether the key with which `player` was let in is still theirs."""
+        return any(each.id == player.id and each.key == player.key for each in self.players)
+
+    def change_player(self, player: Player, fields: Json, key: str | None = None) -> Json:
+        """A new `key` locks out whoever has the old one, and ends their streams."""
         players = tuple(
-            each._replace(fields=each.fields | fields) if each.id == player.id else each
+            each._replace(fields=each.fields | fields, key=key or each.key)
+            if each.id == player.id
+            else each
             for each in self.players
         )
         with self.transaction():
@@ -256,6 +273,10 @@ class Game:
         self.feed.store(event)
         self._unannounced.append(event)
         return numbered
+
+
+def new_key() -> str:
+    return secrets.token_urlsafe(24)
 
 
 def _timestamp() -> str:

@@ -35,6 +35,20 @@ class Games:
         query = "SELECT id FROM games WHERE referee = ? AND state != 'finished' ORDER BY number"
         return [self.find(game_id) for (game_id,) in self._db.execute(query, (kind,)).fetchall()]
 
+    def marked(self, kind: str, note: str) -> list[Game]:
+        """A referee's games, finished or not, whose memo has `note` set to true."""
+        query = "SELECT id FROM games WHERE referee = ? AND memo ->> ? ORDER BY number"
+        rows = self._db.execute(query, (kind, note)).fetchall()
+        return [self.find(game_id) for (game_id,) in rows]
+
+    def latest_finished(self, kind: str, count: int) -> list[Game]:
+        query = (
+            "SELECT id FROM games WHERE referee = ? AND state = 'finished' "
+            "ORDER BY number DESC LIMIT ?"
+        )
+        rows = self._db.execute(query, (kind, count)).fetchall()
+        return [self.find(game_id) for (game_id,) in rows]
+
     async def create(self, draft: Draft) -> tuple[Game, set[str]]:
         """The new game, and the ids of the players whose URLs its creator is given."""
         if draft.referee is None:
@@ -104,6 +118,8 @@ class Games:
         if message["type"] in ("setup", "random", "undo"):
             raise Conflict("type", f"{message['type']} is refused in this game: {referee.reason}")
         async with self._turns.setdefault(game, asyncio.Lock()):
+            if not game.honours(player):
+                raise Forbidden("key", "was replaced when the seat was claimed")
             _check_order(game, message)
             return await referee.receive(game, player, message)
 

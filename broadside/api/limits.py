@@ -4,6 +4,7 @@ MAX_BODY_BYTES = 1 << 20
 MAX_NESTING = 64
 MAX_PLAYERS = 100
 MAX_TOKEN_LENGTH = 256  # Of a hash or a nonce.
+MAX_NAME_LENGTH = 100  # Of a player in a game with a referee.
 
 MAX_DRAWS = 10_000  # Dice and ranges in one random message.
 MAX_SIDES = 10**9

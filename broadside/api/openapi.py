@@ -76,6 +76,8 @@ def stream(summary: str, *, keyed: bool) -> Json:
 def document(routes: Iterable[Route], referees: Collection[str], base_url: str) -> Json:
     paths: dict[str, Json] = {}
     for route in routes:
+        if route.operation is None:
+            continue
         names = re.findall(r"\{(\w+)\}", route.path)
         shared = {"parameters": [_parameter(name, "path", required=True) for name in names]}
         described = {"operationId": route.handler.__name__, **route.operation}

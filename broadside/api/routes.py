@@ -63,7 +63,10 @@ async def get_player_view(request: web.Request) -> web.Response:
 async def send_message(request: web.Request) -> web.Response:
     game = game_of(request)
     player = player_of(request, game)
-    return respond(await request.app[GAMES].receive(game, player, await read_body(request)))
+    reply = await request.app[GAMES].receive(game, player, await read_body(request))
+    if reply["type"] == "claimed":  # The sender has a new key, and so new URLs.
+        reply |= overview_with_urls(request, game, {player.id})
+    return respond(reply)
 
 
 @_route("GET", _GAME + "/events", openapi.stream("Follow a game as a spectator", keyed=False))

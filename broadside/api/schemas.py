@@ -2,7 +2,13 @@
 
 from collections.abc import Collection
 
-from broadside.api.limits import MAX_DRAWS, MAX_INTEGER, MAX_PLAYERS, MAX_TOKEN_LENGTH
+from broadside.api.limits import (
+    MAX_DRAWS,
+    MAX_INTEGER,
+    MAX_NAME_LENGTH,
+    MAX_PLAYERS,
+    MAX_TOKEN_LENGTH,
+)
 from broadside.api.wire import Json
 
 
@@ -153,14 +159,20 @@ _RESOURCES = {
 
 def schemas(referees: Collection[str]) -> Json:
     """Every schema, for a server with these kinds of referee."""
-    game = _object({}, name=_NAME, seed=_or_null(_SEED), referee={"enum": [*referees, None]})
+    game = _object({}, name=_NAME, seed=_or_null(_SEED), referee={"type": "null"})
     players = _list(_object({}, name=_NAME), minItems=1, maxItems=MAX_PLAYERS)
+    requests = [_object({"players": players}, game=_or_null(game))]
+    if referees:
+        refereed = _object({"referee": {"enum": [*referees]}}, name=_NAME, seed=_or_null(_SEED))
+        player = _object({}, name=_or_null(TEXT | {"maxLength": MAX_NAME_LENGTH}))
+        pair = _list(player, minItems=1, maxItems=2)
+        requests.append(_object({"game": refereed, "players": pair}))
     referees_own = [_object({"type": TEXT}) | {"title": "A referee's own"}] if referees else []
     return {
         **_RESOURCES,
         **_MESSAGES,
         **_EVENTS,
-        "NewGame": _object({"players": players}, game=_or_null(game)),
+        "NewGame": {"anyOf": requests} if referees else requests[0],
         "Message": {"anyOf": [*map(ref, _MESSAGES), *referees_own]},
         "Event": _object({}, event_id=COUNT) | {"anyOf": [*map(ref, _EVENTS), *referees_own]},
     }

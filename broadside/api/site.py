@@ -3,7 +3,7 @@
 import ipaddress
 import re
 import socket
-from collections.abc import Iterable
+from collections.abc import Collection
 
 from yarl import URL
 
@@ -29,11 +29,13 @@ class Site:
         self,
         host: str = "127.0.0.1",
         public_url: URL | None = None,
-        allowed_origins: Iterable[str] = (),
+        allowed_origins: Collection[str] = (),
     ) -> None:
         self.public_url = str(public_url).rstrip("/") if public_url else None
         self.prefix = public_url.path.rstrip("/") if public_url else ""
         self._is_open = not is_loopback(host)
+        self.is_private = not (self._is_open or public_url or allowed_origins)
+        """Whether only programs on this machine can use the server."""
         self._names = {host.lower()}
         self._origins = set(allowed_origins)
         if self._is_open:

@@ -126,6 +126,8 @@ class Stream:
             await send(events)
             while True:
                 events = await self._game.feed.after(self._cursor)
+                if self._player and not self._game.honours(self._player):
+                    return
                 if events:
                     self._cursor = events[-1].id
                 await send([event for event in events if event.only_for in readers])

@@ -42,6 +42,10 @@ class TooFast(Refusal):
     status = HTTPStatus.TOO_MANY_REQUESTS
 
 
+class Unavailable(Refusal):
+    status = HTTPStatus.SERVICE_UNAVAILABLE
+
+
 def error_message(status: int, text: str, field: str | None = None) -> Json:
     return {"type": "error", "status": int(status), "error": text, "field": field}
 

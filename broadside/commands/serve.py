@@ -1,7 +1,6 @@
-"""`broadside serve`: the Game API on a port."""
+"""`broadside serve`: the page and the Game API on a port, with the chain behind them."""
 
 import argparse
-import asyncio
 import resource
 from collections.abc import Iterator
 from contextlib import closing, contextmanager, suppress
@@ -14,10 +13,13 @@ from yarl import URL
 from broadside.api import Games, Site, build_app, open_games_store
 from broadside.api.limits import DEFAULT_RATE
 from broadside.api.site import ANY_ORIGIN, web_url
+from broadside.page import page_routes
+from broadside.referees import ChainSettings, lobby_routes, running_referees
+from broadside.referees.flags import add_chain_flags, chain_settings
 from gsp.errors import SetupError
 from gsp.flags import port_number
-from gsp.listening import listen
-from gsp.process import run_service
+from gsp.listening import check_port, listen
+from gsp.process import first_of, run_service
 from gsp.storage import make_private_directory
 
 DEFAULT_PORT = 8080
@@ -64,24 +66,31 @@ def configure(parser: argparse.ArgumentParser) -> None:
         help="requests a second from one address; 0 lifts the limit "
         f"(default: {DEFAULT_RATE}, and no limit for programs on this machine)",
     )
+    add_chain_flags(parser)
 
 
 def run(args: argparse.Namespace) -> int:
     allow_many_connections()
     datadir = args.datadir.expanduser()
-    with _claimed(datadir), closing(open_games_store(datadir)) as db:
-        return run_service(lambda: _serve(Games(db), args))
-
-
-async def _serve(games: Games, args: argparse.Namespace) -> None:
     site = Site(args.host, args.public_url, args.allow_origin)
-    app = build_app(games, site, args.rate_limit)
-    async with listen(app, args.host, args.port, guard=False) as listener:
-        host = _LOOPBACK_OF.get(args.host, args.host)
-        address = str(URL.build(scheme="http", host=host, port=listener.port))
-        public = f" for players at {site.public_url}" if site.public_url else ""
-        print(f"Serving on {address}{public}", flush=True)
-        await asyncio.Event().wait()
+    settings = chain_settings(args, datadir, private=site.is_private)
+    with _claimed(datadir), closing(open_games_store(datadir)) as db:
+        check_port(args.host, args.port)
+        return run_service(lambda: _serve(Games(db), site, settings, args))
+
+
+async def _serve(
+    games: Games, site: Site, settings: ChainSettings, args: argparse.Namespace
+) -> None:
+    async with running_referees(games, settings) as referees:
+        routes = [*lobby_routes(referees.by_kind), *page_routes()]
+        app = build_app(games, site, args.rate_limit, routes)
+        async with listen(app, args.host, args.port, guard=False) as listener:
+            host = _LOOPBACK_OF.get(args.host, args.host)
+            address = str(URL.build(scheme="http", host=host, port=listener.port))
+            public = f" for players at {site.public_url}" if site.public_url else ""
+            print(f"Serving on {address}{public}", flush=True)
+            await first_of(*(duty() for duty in referees.duties))
 
 
 @contextmanager

@@ -1,0 +1,97 @@
+"""A game's two players, as its referee knows them. All of it is kept in the game's memo."""
+
+import hashlib
+from dataclasses import dataclass
+
+from broadside.api import Game, Player, Refusal
+from broadside.api.limits import MAX_NAME_LENGTH, MAX_TOKEN_LENGTH
+from broadside.api.wire import Json
+
+NAMELESS = "Player"
+
+
+@dataclass(frozen=True)
+class Chair:
+    """The place of `game.players[position]`."""
+
+    game: Game
+    position: int
+
+    @property
+    def player(self) -> Player:
+        return self.game.players[self.position]
+
+    @property
+    def other(self) -> "Chair":
+        return Chair(self.game, 1 - self.position)
+
+    @property
+    def name(self) -> str:
+        """As the player typed it."""
+        return str(self.player.fields["name"])
+
+    @property
+    def chain_name(self) -> str:
+        """Empty until one is chosen."""
+        return str(self.player.fields.get("chain_name", ""))
+
+    @property
+    def bot(self) -> str | None:
+        """The level, if the computer sits here."""
+        return self.player.fields.get("bot")
+
+    @property
+    def held(self) -> bool:
+        """Whether this server has the seat's keys."""
+        return not self.player.fields.get("remote")
+
+    @property
+    def claimed(self) -> bool:
+        return not self.player.fields.get("invited")
+
+    @property
+    def notes(self) -> Json:
+        """Nobody is shown these, but for `private`."""
+        return dict(self.game.memo["chairs"][self.position])
+
+    @property
+    def private(self) -> Json:
+        return dict(self.notes.get("private", {}))
+
+    def note(self, **changes: object) -> None:
+        chairs = list(self.game.memo["chairs"])
+        chairs[self.position] = self.notes | changes
+        self.game.remember({"chairs": chairs})
+
+    def tell(self, **changes: object) -> None:
+        """Change what this player alone sees."""
+        if (private := self.private | changes) != self.private:
+            with self.game.transaction():
+                self.note(private=private)
+                self.game.publish({"type": "private", "private": private}, self.player)
+
+    def announce(self, **changes: object) -> None:
+        """Change what everybody sees of this player."""
+        if self.player.fields | changes != self.player.fields:
+            self.game.change_player(self.player, changes)
+
+
+def chairs_of(game: Game) -> tuple[Chair, Chair]:
+    return Chair(game, 0), Chair(game, 1)
+
+
+def chair_of(game: Game, player_id: str) -> Chair:
+    return next(chair for chair in chairs_of(game) if chair.player.id == player_id)
+
+
+def read_name(name: object, field: str) -> str:
+    if not isinstance(name, str | None) or len(name or "") > MAX_NAME_LENGTH:
+        raise Refusal(field, f"must be a string of at most {MAX_NAME_LENGTH} characters")
+    return (name or "").strip() or NAMELESS
+
+
+def read_owner(token: object, field: str) -> str:
+    """Whoever sends the same token again gets the same name on chain. Only its hash is kept."""
+    if not isinstance(token, str | None) or len(token or "") > MAX_TOKEN_LENGTH:
+        raise Refusal(field, f"must be a string of at most {MAX_TOKEN_LENGTH} characters")
+    return hashlib.sha256((token or "").encode(errors="replace")).hexdigest()
