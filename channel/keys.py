@@ -13,7 +13,7 @@ from gsp import SetupError
 
 SIGNATURE_BYTES = 65
 _SECRET_BYTES = 32
-_MAGIC = b"Xaya Signed Message:\n"
+_MAGIC = b"\x15Xaya Signed Message:\n"  # Behind its length, as the text will be.
 _FIRST_HEADER = 27
 _COMPRESSED_FLAG = 4
 _LONGEST_BASE58 = 64
@@ -93,7 +93,7 @@ def address_hash(address: str, network: Network) -> bytes | None:
 
 
 def message_digest(text: str) -> bytes:
-    message = _with_length(_MAGIC) + _with_length(text.encode())
+    message = _MAGIC + _with_length(text.encode())
     return hashlib.sha256(hashlib.sha256(message).digest()).digest()
 
 

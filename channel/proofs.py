@@ -86,7 +86,7 @@ def _read_step(
     data, signatures = signed.data, signed.signatures[:]
     for step in known:
         if step.data == data and list(step.signatures.values()) == signatures:
-            return step._replace(move=move)
+            return Step(move, *step[1:])
     state = pairing.rules.decode(data)
     signers = pairing.signers(STATE_TOPIC, data, signatures)
     return make_step(pairing.rules, move, data, state, signers)
@@ -112,9 +112,11 @@ def read_proof(
     pairing: Pairing[State], proof: wire_pb2.StateProof, known: Sequence[Step[State]] = ()
 ) -> Proof[State]:
     """Verify someone else's proof, and strip it of everything that can be stripped."""
-    first, *rest = verify(pairing, proof, known)
-    shorten = pairing.rules.shorten_move
-    return shortest(pairing, [first, *[step._replace(move=shorten(step.move)) for step in rest]])
+    steps = verify(pairing, proof, known)
+    for index, step in enumerate(steps[1:], 1):
+        if (move := pairing.rules.shorten_move(step.move)) != step.move:
+            steps[index] = step._replace(move=move)
+    return shortest(pairing, steps)
 
 
 def _encoded(steps: Sequence[Step[State]]) -> Proof[State]:

@@ -102,6 +102,7 @@ class Metadata(NamedTuple):
     custom: bytes = b""
 
     @classmethod
+    @functools.lru_cache(maxsize=1024)
     def decode(cls, data: bytes) -> "Metadata":
         message = wire_pb2.ChannelMetadata.FromString(data)
         participants = tuple(

@@ -1,6 +1,7 @@
 """The state of a Xayaships game, and what follows from it."""
 
 import enum
+import functools
 from typing import NamedTuple
 
 from channel.encoding import parse_message
@@ -99,6 +100,8 @@ class Board(NamedTuple):
         return shown
 
 
+# A message's state is read twice: to see whether it is news, and with the rest of its proof.
+@functools.lru_cache(maxsize=4)
 def decode_board(data: bytes) -> Board:
     """Parse the bytes. Whether they are a valid state is for the rule set to say."""
     message = parse_message(board_pb2.BoardState, data)

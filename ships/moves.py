@@ -1,5 +1,7 @@
 """Board moves, as a player writes them."""
 
+import functools
+
 from channel import wire_pb2
 from ships import board_pb2
 
@@ -18,10 +20,12 @@ def seed_reveal(seed: bytes) -> bytes:
     return board_pb2.BoardMove(seed_reveal=board_pb2.SeedRevealMove(seed=seed)).SerializeToString()
 
 
+@functools.lru_cache(maxsize=64)
 def shot(cell: int) -> bytes:
     return board_pb2.BoardMove(shot=board_pb2.ShotMove(location=cell)).SerializeToString()
 
 
+@functools.cache
 def reply(*, hit: bool) -> bytes:
     move = board_pb2.ReplyMove(reply=board_pb2.ReplyMove.HIT if hit else board_pb2.ReplyMove.MISS)
     return board_pb2.BoardMove(reply=move).SerializeToString()

@@ -145,9 +145,8 @@ def adopt(work: Work[State], match: Match[State], proof: Proof[State]) -> None:
 
 def _forks(best: Proof[State], proof: Proof[State]) -> bool:
     # A proof that starts beyond ours has only skipped moves, as a spectator's may.
-    return proof.steps[0].turn_count <= best.turn_count and all(
-        step.state != best.last.state for step in proof.steps
-    )
+    first, ours = proof.steps[0], best.last
+    return first.turn_count <= ours.turn_count and ours.state not in [s.state for s in proof.steps]
 
 
 def _with_best(work: Work[State], match: Match[State], proof: Proof[State]) -> Match[State]:

@@ -14,7 +14,8 @@ from channel.rules import STATE_TOPIC, Pairing, State
 def draft_move(pairing: Pairing[State], base: Proof[State], move: bytes) -> Draft[State]:
     rules = pairing.rules
     state = rules.apply(base.last.state, move, pairing)
-    return Draft(base, make_step(rules, move, rules.encode(state), state, {}))
+    step = make_step(rules, move, rules.encode(state), state, {})
+    return Draft(base, step, pairing.text_to_sign(STATE_TOPIC, step.data))
 
 
 def obey(work: Work[State], order: object) -> None:
@@ -40,7 +41,7 @@ def play(work: Work[State]) -> None:
         _decide(work, position)
         match = _own_match(work)
     if match.draft is not None:
-        work.ask_signature(position, match.pairing.text_to_sign(STATE_TOPIC, match.draft.step.data))
+        work.ask_signature(position, match.draft.text)
 
 
 def _decide(work: Work[State], position: Position[State]) -> None:
@@ -79,14 +80,14 @@ def _commit_to(work: Work[State], move: bytes) -> None:
 
 
 def _own_match(work: Work[State]) -> Match[State]:
-    seat = work.seat
+    seat, match = work.seat, work.seat.match
     if seat.channel is None:
         raise BadCommand("the channel is not on chain")
     if seat.me is None:
         raise BadCommand(f"{seat.name} is not a player in this channel")
-    if seat.match is None:
+    if match is None:
         raise BadCommand("nobody has joined the channel yet")
-    return seat.match
+    return match
 
 
 def take_signature(work: Work[State], event: Signed) -> None:
@@ -96,7 +97,7 @@ def take_signature(work: Work[State], event: Signed) -> None:
         return
     for match in seat.record.matches.values():
         draft = match.draft
-        if draft and match.pairing.text_to_sign(STATE_TOPIC, draft.step.data) == event.text:
+        if draft and draft.text == event.text:
             _complete(work, match, draft, event.signature)
             return
     work.seat = seat._replace(signatures={**seat.signatures, event.text: event.signature})

@@ -18,6 +18,8 @@ class Draft(NamedTuple, Generic[State]):
 
     base: Proof[State]
     step: Step[State]
+    text: str
+    """To be signed."""
 
 
 class Match(NamedTuple, Generic[State]):
