@@ -5,13 +5,11 @@ import time
 from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
-from itertools import islice
 from typing import NamedTuple
 
 import zmq
 
 from benchmarks import games
-from benchmarks.engine import Table
 from benchmarks.programs import (
     OURS,
     Bench,
@@ -22,14 +20,13 @@ from benchmarks.programs import (
     fresh_node,
     wait_for_tip,
 )
+from benchmarks.proof_chain import mine_raw, mine_through_wallet, resolutions
 from benchmarks.rows import Row, Target
-from channel.moves import resolution_move
-from channel.proofs import parse_proof
 from gsp import Json
 
 EMPTY_BLOCKS = 5000
-CHANNELS = 60
-PROOFS_A_CHANNEL = 50
+PROOFS = {"short": (2, 40), "long": (7, 60)}
+"""The signatures in a proof, and the channels. Daemons write 2, and 7 are the most that fit."""
 ROUNDS = 3
 
 _ATTACH = b"game-block-attach json xs"
@@ -49,39 +46,24 @@ def measure(bench: Bench) -> Iterator[Row]:
         blocks = node.call("getblockcount")
         _, rows = _compare(bench, node, f"GSP catch-up, {blocks:,} empty blocks")
         yield from rows
+    for kind, (length, channels) in PROOFS.items():
+        yield from _with_proofs(bench, kind, length, bench.scaled(channels))
+
+
+def _with_proofs(bench: Bench, kind: str, length: int, channels: int) -> list[Row]:
     with fresh_node(bench) as node:
         games.register_players(node)
-        turn_counts, proofs, signatures = _fill_with_proofs(bench, node)
-        work = f"GSP catch-up, {proofs:,} proofs"
+        pairings = games.open_channels(node, bench.rules, channels)
+        moves, turn_count = resolutions(pairings, length)
+        (mine_raw if bench.xayad else mine_through_wallet)(node, moves)
+        work = f"GSP catch-up, {len(moves):,} {kind} proofs"
         ours, rows = _compare(bench, node, work)
-    channels = ours.state["channels"].items()
-    reached = {channel_id: channel["state"]["turncount"] for channel_id, channel in channels}
-    expect(reached == turn_counts, "the GSP did not take every proof")
-    recovery = min(games.bare_cryptography()[1] for _ in range(20))
-    yield from rows
+    reached = [channel["state"]["turncount"] for channel in ours.state["channels"].values()]
+    expect(reached == [turn_count] * channels, "the GSP did not take every proof")
+    signatures = length * len(moves)
+    floor = signatures * min(games.bare_cryptography()[1] for _ in range(20))
     name = f"{signatures:,} bare recoveries"
-    yield Row(
-        f"{work}, beside their signatures", ours.seconds, signatures * recovery, name, Target(2)
-    )
-
-
-def _fill_with_proofs(bench: Bench, node: Client) -> tuple[dict[str, int], int, int]:
-    """Resolutions as daemons write them, no two with a signature in common.
-
-    Gives the turn count that each channel reaches, and the number of proofs and of signatures.
-    """
-    pairings = games.open_channels(node, bench.rules, bench.scaled(CHANNELS))
-    played = [list(islice(Table(each).play(), 0, 2 * PROOFS_A_CHANNEL, 2)) for each in pairings]
-    moves, signatures = [], set()
-    for stage in zip(*played, strict=True):
-        for pairing, proof in zip(pairings, stage, strict=True):
-            moves.append(resolution_move(pairing.channel_id, proof.encoded))
-            message = parse_proof(proof.encoded)
-            for signed in (message.initial_state, *(t.new_state for t in message.transitions)):
-                signatures.update(signed.signatures)
-    games.put_on_chain(node, games.NAMES[0], moves)
-    reached = {p.channel_id: game[-1].turn_count for p, game in zip(pairings, played, strict=True)}
-    return reached, len(moves), len(signatures)
+    return [*rows, Row(f"{work}, beside their signatures", ours.seconds, floor, name, Target(2))]
 
 
 def _compare(bench: Bench, node: Client, work: str) -> tuple[Run, list[Row]]:

@@ -1,7 +1,8 @@
 """Whole games between two daemon processes, played by a client that polls `getcurrentstate`."""
 
 import time
-from collections.abc import Sequence
+import timeit
+from collections.abc import Callable, Sequence
 from contextlib import ExitStack, closing
 from statistics import median
 from typing import NamedTuple
@@ -23,6 +24,7 @@ from benchmarks.rows import Row, Target, turn_rate
 from channel.journal import Journal
 from channel.keys import REGTEST
 from gsp import Json
+from gsp.storage import open_store
 from ships.fleet import board_text
 from ships.rules import DECLARATION
 
@@ -31,6 +33,8 @@ POLL_SECONDS = 0.0005
 STATED_PEER_TURNS_A_SECOND = 230
 
 _FIRST_SHOT = 4
+# The mover syncs a draft and its signature. A reply that calls for no move is synced by itself.
+_SYNCS_A_TURN = 2.5
 
 
 class Pair(NamedTuple):
@@ -44,14 +48,14 @@ def measure(bench: Bench) -> list[Row]:
     with fresh_node(bench) as node:
         games.register_players(node)
         rounds = [[_game(bench, node, pair) for pair in pairs] for _ in range(bench.scaled(GAMES))]
-        signing = _wallet_signature(node)
+        floor = _bare_turn(bench, node)
     wallet, own_key, *measured = map(median, zip(*rounds, strict=True))
     peer = measured[0] if measured else 1 / STATED_PEER_TURNS_A_SECOND
     name = "the C++ pair" if measured else "the C++ pair (stated)"
     target = Target(3, faster=True)
     return [
         Row("Two daemons, the wallet signing", wallet, peer, name, target, turn_rate),
-        Row("… a turn, beside the wallet's part", wallet, signing, "a bare `signmessage`"),
+        Row("… a turn, beside its waiting", wallet, floor, "a bare `signmessage` and 2.5 syncs"),
         Row("Two daemons, channel keys signing", own_key, peer, name, target, turn_rate),
     ]
 
@@ -116,10 +120,13 @@ def _state_from(daemon: Client, turn_count: int) -> Json:
     return wait_for(f"turn {turn_count}", look, POLL_SECONDS)
 
 
-def _wallet_signature(node: Client) -> float:
-    address, times = node.call("getnewaddress", "", "legacy"), []
-    for number in range(200):
-        began = time.perf_counter()
-        node.call("signmessage", address, str(number))
-        times.append(time.perf_counter() - began)
-    return median(times)
+def _bare_turn(bench: Bench, node: Client) -> float:
+    """What a turn waits for, however quick the daemons are."""
+    address, schema = node.call("getnewaddress", "", "legacy"), ["CREATE TABLE rows (body BLOB)"]
+    with closing(open_store(bench.directory() / "bare.sqlite", schema, {}, synced=True)) as db:
+        sync = _typical(lambda: db.execute("INSERT INTO rows VALUES (randomblob(500))"))
+    return _typical(lambda: node.call("signmessage", address, "text")) + _SYNCS_A_TURN * sync
+
+
+def _typical(work: Callable[[], object]) -> float:
+    return median(timeit.repeat(work, number=10, repeat=30)) / 10

@@ -60,9 +60,9 @@ def seconds_a_turn(bench: Bench) -> float:
     """In a channel never seen before, so that no cache holds its signatures."""
     meta = Metadata(tuple(map(Participant, NAMES, ADDRESSES)), secrets.token_bytes(32))
     table = Table(Pairing(bench.rules, REGTEST, secrets.token_hex(32), meta))
-    first, began = table.proof.turn_count, time.thread_time()
+    first, began = table.proof.turn_count, time.perf_counter()
     *_, last = table.play()
-    return (time.thread_time() - began) / (last.turn_count - first)
+    return (time.perf_counter() - began) / (last.turn_count - first)
 
 
 def measure(bench: Bench) -> Iterator[Row]:

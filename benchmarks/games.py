@@ -22,7 +22,7 @@ FLEETS = tuple(random_fleet(random.Random(seed)) for seed in (1, 2))
 
 # Xaya Core takes a chain of at most 25 unconfirmed transactions, and of at most 101 kB.
 _MOVES_A_BLOCK = 20
-_NOBODY = Key(b"\3" * 32).address(REGTEST)
+NOBODY = Key(b"\3" * 32).address(REGTEST)
 
 
 def targets(player: int) -> Iterator[int]:
@@ -35,7 +35,7 @@ def hits(player: int, cell: int) -> bool:
 
 
 def mine(node: Client, blocks: int = 1) -> None:
-    node.call("generatetoaddress", blocks, _NOBODY)
+    node.call("generatetoaddress", blocks, NOBODY)
 
 
 def register_players(node: Client) -> None:
@@ -68,14 +68,14 @@ def open_channels(
     return pairings
 
 
-def bare_cryptography(samples: int = 200) -> tuple[float, float]:
+def bare_cryptography(samples: int = 50) -> tuple[float, float]:
     """The seconds of one signature and of one recovery, straight from coincurve."""
     key, recover = coincurve.PrivateKey(), coincurve.PublicKey.from_signature_and_message
     digests = [random.randbytes(32) for _ in range(samples)]
-    began = time.thread_time()
+    began = time.perf_counter()
     signatures = [key.sign_recoverable(digest, hasher=None) for digest in digests]
-    signed = time.thread_time()
+    signed = time.perf_counter()
     signers = [recover(*pair, hasher=None) for pair in zip(signatures, digests, strict=True)]
-    recovered = time.thread_time()
+    recovered = time.perf_counter()
     expect(signers[-1] == key.public_key, "coincurve recovered another key")
     return (signed - began) / samples, (recovered - signed) / samples

@@ -64,10 +64,10 @@ def _time_blocks(chain: LocalChain) -> float:
         [move for _ in range(GAMES_A_BLOCK) for move in _game(chain, names)]
         for _ in range(BLOCKS_A_BATCH)
     ]
-    began = time.thread_time()
+    began = time.perf_counter()
     for moves in blocks:
         chain.mine(moves)
-    return (time.thread_time() - began) / BLOCKS_A_BATCH
+    return (time.perf_counter() - began) / BLOCKS_A_BATCH
 
 
 def _game(chain: LocalChain, names: Sequence[str]) -> list[Move]:
