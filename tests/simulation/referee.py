@@ -31,6 +31,7 @@ class Referee:
         """For each reinit, the last link of every proof that the chain has held, by its bytes."""
         self._seen = set()
         self._last_channel = None
+        self._latest_at_close = None
 
     def leaves(self, daemon, effect):
         """Called as an effect leaves an honest daemon."""
@@ -88,6 +89,10 @@ class Referee:
         return bool(self._endings[pairing.meta.reinit] or self.resigned)
 
     def on_block(self, channel):
+        if channel is not None:
+            self._latest_at_close = None
+        elif self._latest_at_close is None:  # A daemon may play on until it sees the close.
+            self._latest_at_close = dict(self._latest)
         if channel is not None and channel.joined and channel != self._last_channel:
             self._last_channel = channel
             link = wire.read_stored(self._rules, channel.proof)[-1]
@@ -132,7 +137,7 @@ class Referee:
 
     def _padded_out(self, seat, me, result):
         """We had answered a padded state from the chain, and no encoding of the answer fits."""
-        channel, links = self._last_channel, self._latest.get(seat)
+        channel, links = self._last_channel, (self._latest_at_close or self._latest).get(seat)
         stored = wire.read_stored(self._rules, channel.proof)[-1]
         if links is None or self._count(links[-1]) <= self._count(stored):
             return False
