@@ -42,14 +42,18 @@ class Computer(Generic[State]):
         market, venue = self._market, self._venue
         driver = market.host.sit(channel_id, market.name)
         chair = await self._stack.enter_async_context(venue.kit.chair(market.host, driver))
-        await market.lobby.mined(channel_id, *await market.lobby.pending(market.name))
-        if not await seats.is_involved(market, channel_id) and await market.is_open(channel_id):
-            await market.join(channel_id)
-            if not venue.embedded:
-                venue.screen.say("The computer joins. Waiting for a block...")
+        await seats.patiently(lambda: self._join(channel_id))
         while True:
             await driver.until(lambda: seats.is_playing(driver))
             await chair.autoplay(_MOVE_SECONDS if venue.screen.interactive else 0)
+
+    async def _join(self, channel_id: str) -> None:
+        market = self._market
+        await market.lobby.mined(channel_id, *await market.lobby.pending(market.name))
+        if not await seats.is_involved(market, channel_id) and await market.opener(channel_id):
+            await market.join(channel_id)
+            if not self._venue.embedded:
+                self._venue.screen.say("The computer joins. Waiting for a block...")
 
     def retire(self, channel_id: str) -> None:
         seats.retire(self._market.host.sit(channel_id, self._market.name))

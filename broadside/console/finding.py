@@ -75,7 +75,7 @@ async def joining(venue: Venue[State], host: Host[State], start: str) -> tuple[M
     market = venue.market(host, venue.name)
     channel_id = await whole_id(market, start)
     if not venue.args.playername:
-        own = (channel_id, PLAYER) in {each[1:] for each in await market.openings()}
+        own = await market.opener(channel_id) == PLAYER
         if own or (channel_id, FRIEND) in host.journal.unfinished():
             market = venue.market(host, FRIEND)
     return market, channel_id

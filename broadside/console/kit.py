@@ -56,8 +56,9 @@ class Market(ABC, Generic[State]):
         """False for another game that shares this one's journal."""
         return True
 
-    async def is_open(self, channel_id: str) -> bool:
-        return any(opening.id == channel_id for opening in await self.openings())
+    async def opener(self, channel_id: str) -> str | None:
+        """None unless it is among the `openings`."""
+        return next((each.name for each in await self.openings() if each.id == channel_id), None)
 
     @abstractmethod
     async def join(self, channel_id: str) -> str:

@@ -1,13 +1,37 @@
 """The life of a seat round its game: taking it up again, and watching until it can be left."""
 
+import asyncio
 import contextlib
+from collections.abc import Awaitable, Callable
+from typing import TypeVar
 
 from broadside.console.kit import Market
 from channel.daemon.driver import SeatDriver
 from channel.daemon.host import Host
+from channel.daemon.lobby import GspAway
+from channel.daemon.wallet import WalletError
 from channel.journal import JournalError
 from channel.rules import State
 from gsp import SetupError
+
+_T = TypeVar("_T")
+
+_RETRY_SECONDS = 0.2
+# No answer, still starting, and still downloading blocks.
+_NODE_AWAY = (None, -28, -10)
+
+
+async def patiently(work: Callable[[], Awaitable[_T]]) -> _T:
+    """Do `work` again for as long as the node or the GSP is away."""
+    while True:
+        try:
+            return await work()
+        except GspAway:
+            pass
+        except WalletError as error:
+            if error.code not in _NODE_AWAY:
+                raise
+        await asyncio.sleep(_RETRY_SECONDS)
 
 
 def is_playing(driver: SeatDriver[State]) -> bool:

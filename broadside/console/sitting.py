@@ -2,6 +2,7 @@
 
 import asyncio
 import contextlib
+import itertools
 from typing import Generic
 
 from broadside.console import seats
@@ -24,9 +25,9 @@ async def play(venue: Venue[State]) -> None:
     async with venue.host() as host, contextlib.AsyncExitStack() as stack:
         driver, computer_name = await find_seat(venue, host)
         computer = await Computer.seat(venue, computer_name, stack) if computer_name else None
-        while True:
+        for game in itertools.count():
             chair = await stack.enter_async_context(venue.kit.chair(host, driver))
-            rematch = await _Sitting(venue, host, chair, computer).run()
+            rematch = await _Sitting(venue, host, chair, computer).run(invite=not game)
             if rematch is None:
                 return
             driver = rematch
@@ -51,19 +52,20 @@ class _Sitting(Generic[State]):
         self._over = False
         self._rematch: SeatDriver[State] | None = None
 
-    async def run(self) -> SeatDriver[State] | None:
+    async def run(self, *, invite: bool) -> SeatDriver[State] | None:
         """The seat of the rematch, if there is to be one."""
         opponent = [self._computer.play(self._id)] if self._computer else []
         try:
-            await first_of(self._story(), self._talk.run(), self._market.host.failure(), *opponent)
+            story = self._story(invite)
+            await first_of(story, self._talk.run(), self._market.host.failure(), *opponent)
         finally:
             if not (self._over or self._rematch):
                 with contextlib.suppress(OSError):  # The terminal may have hung up.
                     self._say_how_to_resume()
         return self._rematch
 
-    async def _story(self) -> None:
-        await self._find_opponent()
+    async def _story(self, invite: bool) -> None:
+        await seats.patiently(lambda: self._find_opponent(invite))
         seat = self._driver.seat
         if not seat.record.matches or (seat.channel is not None and seat.me is None):
             self._finish()
@@ -73,7 +75,7 @@ class _Sitting(Generic[State]):
             await self._driver.until(lambda: self._driver.seat.gone_at is not None)
             await self._aftermath()
 
-    async def _find_opponent(self) -> None:
+    async def _find_opponent(self, invite: bool) -> None:
         market = self._market
         if seats.is_playing(self._driver):
             return
@@ -82,7 +84,7 @@ class _Sitting(Generic[State]):
             self._say(f"Waiting for a block with your move for the {market.noun} {self._id}...")
         await market.lobby.mined(*pending)
         if self._computer is None and await market.is_waiting(self._id):
-            if (self._id, market.name) in {each[1:] for each in await market.openings()}:
+            if invite and await market.opener(self._id) == market.name:
                 self._venue.invite(self._id)
             if self._venue.kit.has_spectators and self._venue.embedded:
                 self._say("Once it has begun, others can watch with:")
@@ -112,11 +114,11 @@ class _Sitting(Generic[State]):
 
     async def _aftermath(self) -> None:
         """Ends when the close is buried or undone, or with a rematch."""
-        verdict = await self._chair.verdict()
+        verdict = await seats.patiently(self._chair.verdict)
         self._talk.narrate()
         for index, line in enumerate(verdict):
             self._say(line, "" if index else "bold")
-        blocks = await seats.blocks_to_burial(self._market, self._driver)
+        blocks = await seats.patiently(lambda: seats.blocks_to_burial(self._market, self._driver))
         if not blocks:
             self._finish()
             await self._offer_rematch()

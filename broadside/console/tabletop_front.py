@@ -168,10 +168,10 @@ class TabletopFront(Front):
         if self._moves_told is None:
             first, second = (f"{each['name']} ({each['colour']})" for each in players)
             self._screen.say(f"{first} plays {second}: {terms_in_words(view['terms'])}.")
-        else:
-            for move in view["moves"][self._moves_told :]:
-                offer = ", and offers a draw" if move["offers_draw"] else ""
-                self._screen.say(f"{players[move['player']]['name']}: {move['text']}{offer}")
+            self._moves_told = max(0, len(view["moves"]) - 1)
+        for move in view["moves"][self._moves_told :]:
+            offer = ", and offers a draw" if move["offers_draw"] else ""
+            self._screen.say(f"{players[move['player']]['name']}: {move['text']}{offer}")
         self._moves_told = len(view["moves"])
 
     def _tell_position(self, view: Json) -> None:

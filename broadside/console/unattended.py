@@ -90,7 +90,7 @@ class _Bot(Generic[State]):
 
     async def run(self) -> None:
         try:
-            await self._start()
+            await seats.patiently(self._start)
             await first_of(self._keep_busy(), self._follow_blocks())
             self._say("All games are played, and their closes are buried.")
         finally:
@@ -105,7 +105,8 @@ class _Bot(Generic[State]):
         await self._venue.register(market, ask=not self._venue.embedded)
         pending = await market.lobby.pending(market.name)
         for channel_id, name in self._host.journal.unfinished():
-            if name == market.name and (driver := await seats.resume(market, channel_id)):
+            is_new = name == market.name and channel_id not in self._places
+            if is_new and (driver := await seats.resume(market, channel_id)):
                 self._say("Resuming.", channel_id)
                 self._occupy(driver, _Stage.WAITING, *pending)
         # With games to defend it carries on, and says what is wrong as it goes.

@@ -91,7 +91,7 @@ class Venue(Generic[State]):
                 node_url=_local(ports.node),
                 gsp_url=_local(ports.gsp),
                 relay_url=settings.relay_url or _local(ports.relay),
-                datadir=home / "journals",
+                datadir=home,
                 policy=settings.policy._replace(burial_blocks=0),  # It has no reorgs.
                 wait_for_node=True,
             )

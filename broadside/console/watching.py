@@ -78,7 +78,7 @@ async def _until_the_end(
     venue: Venue[State], chair: Chair[State], talk: Conversation[State]
 ) -> None:
     await chair.driver.until(lambda: chair.driver.seat.gone_at is not None)
-    verdict = await chair.verdict()
+    verdict = await seats.patiently(chair.verdict)
     talk.narrate()
     for line in verdict:
         venue.screen.say(line)

@@ -17,6 +17,11 @@ _RETRY_SECONDS = 0.2
 _CATCH_UP_SECONDS = 0.05
 
 
+class GspAway(SetupError):
+    def __init__(self, error: RpcUnavailable) -> None:
+        super().__init__(f"{error}. Start the GSP, or correct its URL.")
+
+
 class Queries:
     """Questions to a GSP. A refusal is a SetupError."""
 
@@ -35,7 +40,7 @@ class Queries:
         except RpcError as error:
             return error.code != METHOD_NOT_FOUND
         except RpcUnavailable as error:
-            raise _unreachable(error) from None
+            raise GspAway(error) from None
         return True
 
     async def until(self, condition: Callable[[Json], object], method: str, *params: Json) -> Json:
@@ -56,16 +61,12 @@ class Queries:
         try:
             return await self.gsp.call(method, list(params))
         except RpcUnavailable as error:
-            raise _unreachable(error) from None
+            raise GspAway(error) from None
         except RpcError as error:
             raise self._refused(method, error) from None
 
     def _refused(self, method: str, error: RpcError) -> SetupError:
         return SetupError(f"{self.gsp.name} refused {method}: {error}")
-
-
-def _unreachable(error: RpcUnavailable) -> SetupError:
-    return SetupError(f"{error}. Start the GSP, or correct its URL.")
 
 
 class Lobby(Queries, Generic[State]):
@@ -82,7 +83,7 @@ class Lobby(Queries, Generic[State]):
         try:
             await check_gsp(self.gsp, self._host.journal.rules, self._host.engine.network)
         except RpcUnavailable as error:
-            raise _unreachable(error) from None
+            raise GspAway(error) from None
 
     async def is_registered(self, name: str) -> bool:
         return await name_status(self._wallet, name) is not None
