@@ -25,6 +25,7 @@ class SocketLink:
         self._inboxes: dict[int, Inbox] = {}
         self._tags = itertools.count()
         self._receipts: deque[asyncio.Future[RelayUnavailable | None]] = deque()
+        self._frames = 0
         self._ended = False
 
     async def send(self, channel_id: str, message: bytes) -> None:
@@ -58,6 +59,7 @@ class SocketLink:
         async for frame in self._socket:
             if frame.type is not WSMsgType.TEXT:
                 break
+            self._frames += 1
             match loads(frame.data):
                 case ["messages", int(tag), list(texts)]:
                     if inbox := self._inboxes.get(tag):
@@ -72,8 +74,14 @@ class SocketLink:
     async def _ping(self) -> None:
         while True:
             await asyncio.sleep(_PING_SECONDS)
-            async with asyncio.timeout(PATIENCE_SECONDS):
-                await self._ask("ping")
+            frames = self._frames
+            try:
+                async with asyncio.timeout(PATIENCE_SECONDS):
+                    await self._ask("ping")
+            except TimeoutError:
+                # With many channels and a slow disk, the answer may queue behind their messages.
+                if self._frames == frames:
+                    raise
 
     async def _ask(self, *request: Json) -> None:
         receipt = await self._tell(*request)
