@@ -72,10 +72,10 @@ class Stage(Generic[State]):
         await self._register(actor.name)
         return actor
 
-    async def tower(self, name: str, *, policy: Policy | None = None) -> str:
+    async def tower(self, name: str) -> str:
         """Start a tower that does not listen on the relay, and give its URL."""
         await self._register(name)
-        settings = self.settings_for(name, relay_url=None, policy=policy or Policy())
+        settings = self.settings_for(name, relay_url=None)
         enter = self._stack.enter_async_context
         tower = await enter(running_tower(lambda _: self.player, settings, Terms(name)))
         self._towers.append(tower.host)

@@ -73,7 +73,7 @@ def test_the_rightful_winner_ends_up_on_chain(stack, tmp_path):
     channel = send(NAMES[0], {"c": {"addr": addresses[0]}})
     send(NAMES[1], {"j": {"id": channel, "addr": addresses[1]}})
     flags = [node_flag, f"--gsp_rpc_url=http://127.0.0.1:{gsp.port}", f"--channelid={channel}"]
-    flags.append(f"--broadcast_rpc_url=http://127.0.0.1:{relay.port}")
+    flags += [f"--broadcast_rpc_url=http://127.0.0.1:{relay.port}", f"--datadir={tmp_path}/seats"]
     daemons = [
         Service(stack, "ships-channel", *flags, "--playername", name, "--rpc_port")
         for name in NAMES

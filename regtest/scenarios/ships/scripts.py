@@ -190,7 +190,7 @@ async def reorged_close(sea: Sea) -> None:
 
 
 async def tower(sea: Sea) -> None:
-    tower_url = await sea.stage.tower("tower", policy=_IMPATIENT)
+    tower_url = await sea.stage.tower("tower")
     alice, bob = await sea.stage.actor("alice", tower_url=tower_url), await sea.opponent("bob")
     await sea.begin(alice, bob)
     await sea.score(alice, 1)
@@ -212,7 +212,6 @@ async def tower(sea: Sea) -> None:
     await sea.win(alice)
     await alice.stop()
     sea.tell("alice wins, and goes offline at once. The tower claims the win for her.")
-    await sea.chain.mine_next("the tower to claim alice's win")
     await sea.ending(alice, UNCONCEDED)
 
 
