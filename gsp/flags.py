@@ -1,6 +1,7 @@
 """Command lines as gflags reads them, so that scripts for the C++ daemons keep working."""
 
 import argparse
+import math
 import sys
 from collections.abc import Iterable
 from typing import Any, NoReturn
@@ -77,6 +78,16 @@ def port_number(text: str) -> int:
     if not (text.isascii() and text.isdigit() and len(text) <= 5 and int(text) <= 65535):
         raise argparse.ArgumentTypeError(f"{text!r} is no port: give a number from 0 to 65535")
     return int(text)
+
+
+def seconds(text: str) -> float:
+    """The argparse type of an interval."""
+    try:
+        if 0 < float(text) < math.inf:
+            return float(text)
+    except ValueError:
+        pass
+    raise argparse.ArgumentTypeError(f"{text!r} is no interval: give seconds above 0")
 
 
 def _truth(text: str) -> bool:

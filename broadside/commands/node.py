@@ -2,13 +2,12 @@
 
 import argparse
 import asyncio
-import math
 from pathlib import Path
 
 import platformdirs
 
 from gsp.errors import SetupError
-from gsp.flags import port_number
+from gsp.flags import port_number, seconds
 from gsp.process import run_service
 from regtest.node import mine_automatically, running_node
 from regtest.node.running import local_url
@@ -33,7 +32,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--rpcpassword", help="the password that goes with --rpcuser")
     parser.add_argument(
         "--mine",
-        type=_seconds,
+        type=seconds,
         metavar="SECONDS",
         help="mine each transaction at once, and an empty block this often (default: when asked)",
     )
@@ -57,12 +56,3 @@ async def _serve(args: argparse.Namespace, credentials: tuple[str, str] | None) 
         await node.stopped()
         if miner:
             miner.cancel()
-
-
-def _seconds(text: str) -> float:
-    try:
-        if 0 < float(text) < math.inf:
-            return float(text)
-    except ValueError:
-        pass
-    raise argparse.ArgumentTypeError(f"{text!r} is no interval: give seconds above 0")

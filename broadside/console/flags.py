@@ -1,7 +1,6 @@
 """The flags that the commands for people share."""
 
 import argparse
-import math
 import re
 from collections.abc import Iterable
 
@@ -9,6 +8,7 @@ from broadside.host_flags import add_host_flags, player_name
 from broadside.rule_sets import add_rules_flag
 from channel.paging import LONGEST_PAGE
 from gsp import FlagParser, SetupError
+from gsp.flags import seconds
 from ships.bot import Level
 
 SHIPS = "ships"
@@ -193,12 +193,3 @@ def _page_size(text: str) -> int:
     if count(text) > LONGEST_PAGE:
         raise argparse.ArgumentTypeError(f"a page has at most {LONGEST_PAGE} rows")
     return count(text)
-
-
-def seconds(text: str) -> float:
-    try:
-        if 0 < float(text) < math.inf:
-            return float(text)
-    except ValueError:
-        pass
-    raise argparse.ArgumentTypeError(f"{text!r} is no interval: give seconds above 0")
