@@ -2,13 +2,19 @@ PYTHON ?= python3
 BIN := .venv/bin
 BUILD_INPUTS := pyproject.toml $(wildcard setup.py ships/*.c ships/*/*.[ch])
 
-.PHONY: bench demo test lint proto
+.PHONY: demo play test simulate bench lint proto
 
 demo: .venv/installed
 	$(BIN)/broadside demo
 
+play: .venv/installed
+	$(BIN)/broadside serve
+
 test: .venv/installed-extras
 	$(BIN)/pytest -n auto --maxprocesses 4 --dist worksteal
+
+simulate: .venv/installed-extras
+	$(BIN)/python -m tests.simulation --seeds 10000
 
 # docs/performance.md explains these variables.
 bench: .venv/installed-extras
