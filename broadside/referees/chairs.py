@@ -3,7 +3,8 @@
 import hashlib
 from dataclasses import dataclass
 
-from broadside.api import Game, Player, Refusal
+from broadside.api import Game, GameChange, Player, Refusal
+from broadside.api.game import new_key
 from broadside.api.limits import MAX_NAME_LENGTH, MAX_TOKEN_LENGTH
 from broadside.api.wire import Json
 
@@ -82,6 +83,23 @@ def chairs_of(game: Game) -> tuple[Chair, Chair]:
 
 def chair_of(game: Game, player_id: str) -> Chair:
     return next(chair for chair in chairs_of(game) if chair.player.id == player_id)
+
+
+def sides_of(game: Game) -> list[Chair]:
+    """The chairs of the channel's players 0 and 1."""
+    return [chair_of(game, player_id) for player_id in game.describe()["sides"]]
+
+
+def seat_players(game: Game, chain_names: list[str]) -> None:
+    """The chain decides who the opponent is: anybody may join an open channel first."""
+    own, other = chairs_of(game)
+    index = chain_names.index(own.chain_name)
+    if (opponent := chain_names[1 - index]) != other.chain_name:
+        stranger = {"name": opponent, "chain_name": opponent, "remote": True, "bot": None}
+        game.change_player(other.player, stranger, new_key())
+    sides = [(own if side == index else other).player.id for side in (0, 1)]
+    if sides != game.describe().get("sides"):
+        game.change(GameChange({"sides": sides}))
 
 
 def read_name(name: object, field: str) -> str:

@@ -22,7 +22,7 @@ _LONGEST_SECONDS = 3600
 def add_chain_flags(parser: argparse.ArgumentParser) -> None:
     add_rules_flag(parser)
     parser.add_argument(
-        *_spellings("dispute_after"),
+        "--dispute_after",
         type=block_count,
         default=ChainSettings.silent_blocks,
         metavar="BLOCKS",
@@ -51,7 +51,7 @@ def add_chain_flags(parser: argparse.ArgumentParser) -> None:
     )
     real = parser.add_argument_group("a real node, in place of the embedded one")
     for name, meaning in _REAL_CHAIN.items():
-        real.add_argument(*_spellings(name), metavar=name.split("_")[-1].upper(), help=meaning)
+        real.add_argument(f"--{name}", metavar=name.split("_")[-1].upper(), help=meaning)
     real.add_argument(
         "--sponsor",
         type=_count,
@@ -91,11 +91,6 @@ def _real_chain(args: argparse.Namespace, private: bool) -> RealChain | None:
         args.xaya_rpc_cookie and Path(args.xaya_rpc_cookie).expanduser(),
         args.sponsor if private else args.sponsor or 0,
     )
-
-
-def _spellings(name: str) -> tuple[str, str]:
-    """The daemons' own, and one like this command's other flags."""
-    return f"--{name}", f"--{name.replace('_', '-')}"
 
 
 def _seconds(text: str) -> float:

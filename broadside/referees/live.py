@@ -8,15 +8,15 @@ from collections.abc import Awaitable, Callable, Coroutine
 from typing import Any, Generic
 
 from broadside.api import Conflict, Game, GameChange
-from broadside.api.game import new_key
 from broadside.api.wire import Json
-from broadside.referees.chairs import Chair, chair_of, chairs_of
+from broadside.referees.chairs import Chair, chairs_of, seat_players, sides_of
 from broadside.referees.mirror import Mirror, last_match
 from broadside.referees.plugin import Cancelled, Plugin
-from broadside.referees.progress import progress, settlement, settlement_line
+from broadside.referees.progress import Reporter, settlement, settlement_line
 from broadside.referees.venue import Venue
 from channel.daemon.driver import SeatDriver
 from channel.encoding import to_base64
+from channel.engine.seat import Match
 from channel.rules import State
 from gsp import SetupError
 
@@ -36,12 +36,13 @@ class LiveGame(Generic[State]):
         self.chairs = chairs_of(game)
         self.mirror = Mirror(game, plugin)
         self.seats: dict[Chair, SeatDriver[State]] = {}
-        self._plugin = plugin
+        self.plugin = plugin
         self.venue = venue
         self._news = asyncio.Event()
         self._tasks: list[asyncio.Task[None]] = []
+        self._arranging = False
         self._sent: dict[str, int] = {}
-        self._silence: tuple[object, float] = (None, 0.0)
+        self._reporter = Reporter(self)
 
     @property
     def field(self) -> Json:
@@ -93,12 +94,21 @@ class LiveGame(Generic[State]):
 
     async def send_once(self, purpose: str, send: Callable[[], Awaitable[object]]) -> None:
         """Send a transaction that does no harm twice, and again if it seems to have been lost."""
-        patience = self._plugin.host.engine.policy.burial_blocks
+        patience = self.plugin.host.engine.policy.burial_blocks
         if purpose not in self._sent or self.height > self._sent[purpose] + patience:
             await send()
             self._sent[purpose] = self.height
 
-    def cancel(self, reason: str) -> None:
+    def call_off(self, reason: str) -> None:
+        """End a game that has not begun. What is on chain already is withdrawn there."""
+        unsent = self.channel_id is None or self.field["opponent"] == "joined"
+        if unsent and self.phase in ("waiting", "opening") and not self._arranging:
+            self._cancel(reason)
+        elif not self.withdrawn:
+            self.game.remember({"withdrawn": reason})
+        self.wake()
+
+    def _cancel(self, reason: str) -> None:
         self._finish({"phase": "cancelled", "reason": reason}, [], reason)
 
     async def run(self) -> None:
@@ -113,16 +123,16 @@ class LiveGame(Generic[State]):
             for task in self._tasks:
                 task.cancel()
             await asyncio.gather(*self._tasks, return_exceptions=True)
-            await asyncio.gather(*map(self._plugin.host.leave, self.seats.values()))
+            await asyncio.gather(*map(self.plugin.host.leave, self.seats.values()))
 
     async def _look(self) -> None:
         try:
             try:
                 await self._advance()
                 seats = self.seats.values()
-                problems = [*self._plugin.host.problems, *(p for s in seats for p in s.problems)]
+                problems = [*self.plugin.host.problems, *(p for s in seats for p in s.problems)]
             except Cancelled as reason:
-                self.cancel(str(reason))
+                self._cancel(self.game.memo.get("withdrawn") or str(reason))
                 problems = []
             except SetupError as error:
                 problems = [str(error)]
@@ -132,6 +142,11 @@ class LiveGame(Generic[State]):
             _log.exception("failed to update the game %s, and will try again", self.game.id)
 
     async def _advance(self) -> None:
+        if self.game.state == "setup":
+            if time.time() > self.game.memo["created"] + _INVITATION_SECONDS:
+                self.call_off("The game did not begin within a day.")
+            elif self.withdrawn and self.phase == "opening" and self.channel_id is None:
+                self.call_off(self.game.memo["withdrawn"])
         if self.channel_id is None and not self._may_open():
             return
         if self.game.state != "finished":
@@ -140,35 +155,37 @@ class LiveGame(Generic[State]):
         if any(seat.seat.chain is None for seat in self.seats.values()):
             return
         self.catch_up()
-        await self._plugin.tend(self)
+        await self.plugin.tend(self)
         if self.playing:
-            await self._follow_play()
+            await self._reporter.report()
         elif self.game.state == "finished":
-            burial = self._plugin.host.engine.policy.burial_blocks
+            burial = self.plugin.host.engine.policy.burial_blocks
             if not self.seats or self.height >= self.game.memo["closed_at"] + burial:
                 self.game.remember({WATCHED: False})
-        elif not await self._settle():
-            phase = await self._plugin.arrange(self)
-            self.show(chain={"phase": phase})
-            self._sit()
+        else:
+            await self._arrange()
+
+    async def _arrange(self) -> None:
+        self._arranging = True
+        try:
+            if not await self._settle():
+                self.show(chain={"phase": await self.plugin.arrange(self)})
+                self._sit()
+        finally:
+            self._arranging = False
 
     def _may_open(self) -> bool:
         """Two seats of this server go on chain only when both are ready, so nobody is hurried."""
         if self.game.state == "finished":
             self.game.remember({WATCHED: False})
             return False
-        if self.game.memo.get("opening"):
-            return True
-        if time.time() > self.game.memo["created"] + _INVITATION_SECONDS:
-            raise Cancelled("The game did not begin within a day.")
         if self.chairs[1].held and not all(map(self._is_ready, self.chairs)):
             return False
-        self.game.remember({"opening": True})
         self.show(chain={"phase": "opening"})
         return True
 
     def _is_ready(self, chair: Chair) -> bool:
-        return bool(chair.bot) or (chair.claimed and self._plugin.is_ready(chair))
+        return bool(chair.bot) or (chair.claimed and self.plugin.is_ready(chair))
 
     async def _choose_names(self) -> None:
         for chair in self.chairs:
@@ -180,9 +197,9 @@ class LiveGame(Generic[State]):
     def _sit(self) -> None:
         for chair in self.chairs:
             if self.channel_id and chair.held and chair.chain_name and chair not in self.seats:
-                seat = self.seats[chair] = self._plugin.host.sit(self.channel_id, chair.chain_name)
+                seat = self.seats[chair] = self.plugin.host.sit(self.channel_id, chair.chain_name)
                 self._start(self._pass_on_news(seat))
-                self._start(self._plugin.attend(self, chair, seat))
+                self._start(self.plugin.attend(self, chair, seat))
 
     def _start(self, work: Coroutine[Any, Any, None]) -> None:
         self._tasks.append(asyncio.create_task(work))
@@ -194,18 +211,16 @@ class LiveGame(Generic[State]):
 
     def catch_up(self) -> None:
         """Publish the moves that the seats have signed or received, and their notices."""
-        creator = self.seats.get(self.chairs[0])
         if self.game.state == "finished":
-            if not self.playing:
+            if all(seat.seat.me is None for seat in self.seats.values()):
                 return
             self.game.amend({}, reopen=True)
             self.say("The chain has the channel open after all, so the game goes on.")
-        match = last_match(creator) if creator else None
-        if match and match.pairing.meta.index_of(self.chairs[0].chain_name) is not None:
-            meta = match.pairing.meta
-            self._seat_players([each.name for each in meta.participants])
-            self.show(reinit=to_base64(meta.reinit))
-            for chair, participant in zip(self.sides, meta.participants, strict=True):
+        if match := self._own_match():
+            participants = match.pairing.meta.participants
+            seat_players(self.game, [each.name for each in participants])
+            self.show(reinit=to_base64(match.pairing.meta.reinit))
+            for chair, participant in zip(sides_of(self.game), participants, strict=True):
                 chair.announce(address=participant.address)
             self.mirror.follow(self.seats.values())
         for chair, seat in self.seats.items():
@@ -213,67 +228,26 @@ class LiveGame(Generic[State]):
             if new := [notice for notice in seat.notices if notice not in told]:
                 chair.tell(notices=told + new)
 
-    @property
-    def sides(self) -> list[Chair]:
-        """The chairs of the channel's players 0 and 1."""
-        return [chair_of(self.game, player_id) for player_id in self.field["sides"]]
-
-    def _seat_players(self, names: list[str]) -> None:
-        """The chain decides who the opponent is: anybody may join an open channel first."""
-        own, other = self.chairs
-        index = names.index(own.chain_name)
-        if (opponent := names[1 - index]) != other.chain_name:
-            stranger = {"name": opponent, "chain_name": opponent, "remote": True, "bot": None}
-            self.game.change_player(other.player, stranger, new_key())
-        self.show(sides=[self.chairs[side != index].player.id for side in (0, 1)])
-
-    async def _follow_play(self) -> None:
-        now, before = (
-            progress([s.seat for s in self.playing], self.field["sides"]),
-            self.field["chain"],
-        )
-        disputes = self.venue.pace.disputes
-        disputes.pop(self.game.id, None)
-        if now["phase"] == "dispute":
-            disputes[self.game.id] = now["blocks_left"]
-            now["ends_at"] = round(self.venue.pace.time_of(now["blocks_left"]), 1)
-            if before | {"ends_at": now["ends_at"]} == now:
-                return
-        with self.game.transaction():
-            self.show(chain=now)
-            if now["phase"] == "dispute" and now["against"] != before.get("against"):
-                self.say(
-                    f"A dispute on chain asks {chair_of(self.game, now['against']).name} to move."
-                )
-        if now["phase"] == "playing":
-            await self._dispute_silence()
-
-    async def _dispute_silence(self) -> None:
-        """By the clock, as the embedded node mines the faster the more games begin and end."""
-        if self.venue.patience is None:
-            return
-        if self._silence[0] != self.game.next_order:
-            self._silence = (self.game.next_order, time.monotonic() + self.venue.patience)
-        if time.monotonic() >= self._silence[1]:
-            self._silence = (None, 0.0)
-            for seat in self.playing:
-                position = seat.position
-                waits = position and position.proof.last.turn == 1 - position.me
-                if position and waits and not self._plugin.has_clock(position.state):
-                    await seat.file_dispute()
+    def _own_match(self) -> Match[State] | None:
+        own = self.chairs[0]
+        match = last_match(self.seats[own]) if own in self.seats else None
+        return match if match and match.pairing.meta.index_of(own.chain_name) is not None else None
 
     async def _settle(self) -> bool:
-        """Finish the game if the chain has its result."""
+        """Finish the game if the chain has closed it."""
         if not self.seats or any(seat.seat.channel for seat in self.seats.values()):
             return False
-        result = (await self._plugin.lobby.ask("getresult", self.channel_id))["result"]
+        if await self.plugin.lobby.knows("getresult"):
+            result = (await self.plugin.lobby.ask("getresult", self.channel_id))["result"]
+        else:
+            match = self._own_match()
+            result = self._reporter.guess_result(match) if match else None
         if result is None or self.chairs[0].chain_name not in result["players"]:
             return False
-        self._seat_players(result["players"])
-        winner = None if result["winner"] is None else self.sides[result["winner"]]
-        self._finish(
-            settlement(result), [winner] if winner else [], settlement_line(result, winner)
-        )
+        seat_players(self.game, result["players"])
+        winners = [] if result["winner"] is None else [sides_of(self.game)[result["winner"]]]
+        line = settlement_line(result, winners[0].name if winners else None)
+        self._finish(settlement(result), winners, line)
         self.wake()
         return True
 

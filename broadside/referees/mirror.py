@@ -7,7 +7,7 @@ from typing import Generic
 
 from broadside.api import Game, Step
 from broadside.api.wire import Json
-from broadside.referees.chairs import chair_of
+from broadside.referees.chairs import sides_of
 from broadside.referees.plugin import Plugin
 from channel.daemon.driver import SeatDriver
 from channel.encoding import to_base64
@@ -52,7 +52,7 @@ class Mirror(Generic[State]):
 
     def _copy(self, opening: State, history: list[PastMove], kept: int) -> None:
         game = self._game
-        sides = [chair_of(game, player_id) for player_id in game.describe()["sides"]]
+        sides = sides_of(game)
         names = [chair.name for chair in sides]
         if game.state == "setup":
             shown, data = self._plugin.show(opening, names), self._rules.encode(opening)

@@ -84,6 +84,7 @@ class Plugin(ABC, Generic[State]):
 
     async def resign(self, live: "LiveGame[State]", chair: Chair) -> None:
         await live.seat(chair).resign()
+        chair.note(resigned=True)
         live.say(f"{chair.name} resigns.")
 
     def has_clock(self, state: State) -> bool:

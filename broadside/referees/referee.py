@@ -72,8 +72,8 @@ class ChannelReferee(Referee, Generic[State]):
             return
         for each in running:
             idle = time.time() > each.game.memo["created"] + _IDLE_SECONDS
-            if idle and _is_off_chain(each):
-                each.cancel("The server needed the room for another game.")
+            if idle and each.game.state == "setup" and not each.withdrawn:
+                each.call_off("The server needed the room for another game.")
                 return
         raise Conflict(None, f"this server is full, with {len(running)} games. Try again later.")
 
@@ -133,10 +133,8 @@ class ChannelReferee(Referee, Generic[State]):
     async def _resign(self, live: LiveGame[State], chair: Chair) -> None:
         if live.playing:
             await self.plugin.resign(live, chair)
-        elif _is_off_chain(live):
-            live.cancel(f"{chair.name} called the game off.")
         else:
-            live.game.remember({"withdrawn": True})
+            live.call_off(f"{chair.name} called the game off.")
 
     async def _rematch(self, chair: Chair) -> Json:
         """Each player of the old game is told of their own seat in the new one, and no other."""
@@ -155,7 +153,7 @@ class ChannelReferee(Referee, Generic[State]):
                     if old == chair or opponent == "friend":
                         old.tell(rematch={"game": again.id, "player": new.id, "key": new.key})
                 game.amend({"rematch": {"game": again.id, "by": chair.player.id}})
-        return {"type": "rematch", **chair.private["rematch"]}
+        return {"type": "rematch", **game.describe()["rematch"], **chair.private["rematch"]}
 
 
 def _claim(chair: Chair, message: Json) -> Json:
@@ -171,10 +169,6 @@ def _claim(chair: Chair, message: Json) -> Json:
         chair.note(owner=owner)
         chair.game.change_player(chair.player, {"name": name, "invited": False}, key)
     return {"type": "claimed"}
-
-
-def _is_off_chain(live: LiveGame[Any]) -> bool:
-    return live.channel_id is None and not live.game.memo.get("opening")
 
 
 def _is_joining(live: LiveGame[Any]) -> bool:

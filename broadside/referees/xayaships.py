@@ -5,6 +5,7 @@ from collections.abc import Sequence
 
 from broadside.api import Conflict, Refusal
 from broadside.api.wire import Json
+from broadside.console.ships_lists import leaderboard_page, lobby_page
 from broadside.referees.chairs import Chair
 from broadside.referees.live import LiveGame
 from broadside.referees.plugin import LISTED, Cancelled, Plugin, Told, read_text
@@ -134,7 +135,7 @@ class Xayaships(Plugin[Board]):
         return Told({"type": "concession"}, [f"{name} signs the result."])
 
     async def offers(self) -> list[Json]:
-        channels = (await self.lobby.ask("getlobby", 10 * LISTED))["lobby"]["channels"]
+        channels = (await lobby_page(self.lobby, 10 * LISTED, None))["channels"]
         return [{"id": each["id"], "name": each["name"]} for each in reversed(channels)]
 
     async def offer(self, channel_id: str) -> Json | None:
@@ -144,7 +145,7 @@ class Xayaships(Plugin[Board]):
         return {"id": channel.id, "name": channel.meta.participants[0].name, "terms": {}}
 
     async def leaderboard(self) -> list[Json]:
-        return list((await self.lobby.ask("getleaderboard", LISTED))["leaderboard"]["players"])
+        return list((await leaderboard_page(self.lobby, LISTED, None))["players"])
 
 
 def _fleet_of(seat: SeatDriver[Board]) -> int | None:

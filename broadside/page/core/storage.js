@@ -38,11 +38,17 @@ export const findSeat = (player) => seats().find((seat) => seat.player === playe
 export function keepSeat(seat) {
   const known = findSeat(seat.player);
   const all = known ? seats() : [seat, ...seats()].slice(0, KEPT_SEATS);
-  remember("seats", all.map((each) => (each.player === seat.player ? { ...each, ...seat } : each)));
+  remember(
+    "seats",
+    all.map((each) => (each.player === seat.player ? { ...each, ...seat } : each)),
+  );
 }
 
 export function dropSeat(player) {
-  remember("seats", seats().filter((seat) => seat.player !== player));
+  remember(
+    "seats",
+    seats().filter((seat) => seat.player !== player),
+  );
 }
 
 export const seatLink = (seat) => `#/game/${seat.game}/${seat.player}`;

@@ -24,26 +24,40 @@ export function invitationCard({ game, player, key }) {
   return h(
     "section",
     { class: "card invite" },
-    h("div", { class: "buttons" }, field("Send this link to your friend", input), button("Copy link", copy, { class: "primary" })),
+    h(
+      "div",
+      { class: "buttons" },
+      field("Send this link to your friend", input),
+      button("Copy link", copy, { class: "primary" }),
+    ),
     LOCAL_HOSTS.includes(url.hostname) &&
-      h("small", {}, "It works on this computer only. For others, start the server with --host or --public-url. "),
+      h(
+        "small",
+        {},
+        "It works on this computer only. For others, start the server with --host or --public-url. ",
+      ),
     copied,
   );
 }
 
 function rematch(match) {
   const offered = match.private.rematch;
-  if (offered && findSeat(offered.player)) return h("a", { class: "button primary", href: seatLink(offered) }, "Go to the rematch");
-  if (offered && match.game.rematch?.by !== match.me.id) {
+  if (offered && findSeat(offered.player)?.title)
+    return h("a", { class: "button primary", href: seatLink(offered) }, "Go to the rematch");
+  if (offered && match.game.rematch?.by === match.opponent.id) {
     return [
       h("p", { role: "status" }, named(match.opponent.name), " offers a rematch."),
-      button("Accept the rematch", attempt(() => claim(offered)), { class: "primary" }),
+      button(
+        "Accept the rematch",
+        attempt(() => claim(offered)),
+        { class: "primary" },
+      ),
     ];
   }
   const ask = async () => {
-    const { game, player, key } = await match.send({ type: "rematch" });
+    const { game, player, key, by } = await match.send({ type: "rematch" });
     // The opponent may have asked a moment sooner.
-    if (match.game.rematch && match.game.rematch.by !== match.me.id) return claim({ game, player, key });
+    if (by !== match.me.id) return claim({ game, player, key });
     keepSeat({ game, player, key });
     location.hash = seatLink({ game, player });
   };
@@ -70,18 +84,32 @@ export function actionBar(match) {
     const { id, state, record, referee, chain } = match.game;
     if (!match.finished) {
       if (!match.me || chain.phase === "closing") return null;
-      return state === "active" ? button("Resign", () => dialog.showModal()) : button("Call it off", resign);
+      return state === "active"
+        ? button("Resign", () => dialog.showModal())
+        : button("Call it off", resign);
     }
     return [
       match.me && match.state && rematch(match),
-      record && h("a", { class: "button", href: gamePath(id, "/record"), download: record }, `Download ${record.slice(-3).toUpperCase()}`),
+      record &&
+        h(
+          "a",
+          { class: "button", href: gamePath(id, "/record"), download: record },
+          `Download ${record.slice(-3).toUpperCase()}`,
+        ),
       h("a", { class: "button", href: `#/${referee}` }, "Lobby"),
     ];
   }
 
   function update() {
     const { state, record, chain } = match.game;
-    const key = [state, record, chain.phase === "closing", match.private.rematch, match.game.rematch, !match.state];
+    const key = [
+      state,
+      record,
+      chain.phase === "closing",
+      match.private.rematch,
+      match.game.rematch,
+      !match.state,
+    ];
     redraw(element, key, controls);
   }
 

@@ -12,7 +12,11 @@ const PHASES = {
   open: [0, "The channel is open", "Anyone in the lobby can join it."],
   accepted: [0, "You have accepted", "The challenger now picks an opponent."],
   joining: [0, BLOCK, "It will seat both players."],
-  playing: [1, "Playing off chain", "Each move is signed. Whoever stops moving is disputed, and loses."],
+  playing: [
+    1,
+    "Playing off chain",
+    "Each move is signed. Whoever stops moving is disputed, and loses.",
+  ],
   disputing: [1, BLOCK, "It will start a dispute, as a move is overdue."],
   dispute: [1, "Dispute on chain"],
   closing: [2, BLOCK, "It will close the channel."],
@@ -25,12 +29,19 @@ function dispute(match, { against, answered, blocks_left: blocks, ends_at: endsA
   const who = against === match.me?.id ? "You" : named(match.player(against).name);
   return [
     h("p", {}, who, " must move before the time runs out, or forfeit the game."),
-    h("p", { class: "countdown" }, countdown(endsAt), h("small", {}, `${blocks} block${blocks === 1 ? "" : "s"} left`)),
+    h(
+      "p",
+      { class: "countdown" },
+      countdown(endsAt),
+      h("small", {}, `${blocks} block${blocks === 1 ? "" : "s"} left`),
+    ),
   ];
 }
 
-function settlement({ height, txid }) {
-  if (!txid) return h("p", {}, `The dispute ran out in block ${height}. That takes no transaction.`);
+function settlement({ height, txid, reason }) {
+  if (reason === "timeout")
+    return h("p", {}, `The dispute ran out in block ${height}. That takes no transaction.`);
+  if (!txid) return h("p", {}, `The channel closed by block ${height}.`);
   return [h("p", {}, `In block ${height}, by the transaction`), h("code", { class: "txid" }, txid)];
 }
 

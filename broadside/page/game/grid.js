@@ -2,15 +2,30 @@
 
 import { h, setVariables } from "../core/dom.js";
 
-export const ARROWS = { ArrowLeft: [-1, 0], ArrowRight: [1, 0], ArrowUp: [0, -1], ArrowDown: [0, 1] };
+export const ARROWS = {
+  ArrowLeft: [-1, 0],
+  ArrowRight: [1, 0],
+  ArrowUp: [0, -1],
+  ArrowDown: [0, 1],
+};
 export const clamp = (value, most) => Math.max(0, Math.min(value, most));
 export const range = (count) => [...Array(count).keys()];
 
 /** `surface` inside its coordinates. */
 export function framed(surface, columns, rows) {
   const axis = (name, labels) =>
-    h("div", { class: name, "aria-hidden": "true" }, [...labels].map((label) => h("span", {}, label)));
-  const frame = h("div", { class: "frame" }, axis("columns", columns), axis("ranks", rows), surface);
+    h(
+      "div",
+      { class: name, "aria-hidden": "true" },
+      [...labels].map((label) => h("span", {}, label)),
+    );
+  const frame = h(
+    "div",
+    { class: "frame" },
+    axis("columns", columns),
+    axis("ranks", rows),
+    surface,
+  );
   return setVariables(frame, { size: columns.length });
 }
 
@@ -35,7 +50,10 @@ export function grid(size, label, pick) {
     cells[row * size + clamp((index % size) + across, size - 1)].focus();
   }
 
-  const row = (number) => cells.slice(number * size, (number + 1) * size).map((cell) => h("div", { role: "gridcell" }, cell));
+  const row = (number) =>
+    cells
+      .slice(number * size, (number + 1) * size)
+      .map((cell) => h("div", { role: "gridcell" }, cell));
   const rows = range(size).map((number) => h("div", { role: "row" }, row(number)));
   return { cells, element: h("div", { class: "grid", role: "grid", "aria-label": label }, rows) };
 }

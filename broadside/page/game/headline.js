@@ -4,6 +4,7 @@ function outcome(match) {
   const { chain, winners, ending } = match.game;
   const winner = match.player(winners[0]);
   if (chain.phase === "cancelled" || chain.reason === "cancelled") return "The game was called off";
+  if (chain.reason === "unknown") return "The game is over";
   const how = ending ? ` · ${ending}` : "";
   if (!winner) return `A draw${how}`;
   return `${winner === match.me ? "You win" : `${winner.name} wins`}${how}`;

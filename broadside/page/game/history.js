@@ -4,7 +4,12 @@ import { call, gamePath } from "../core/api.js";
 import { button, complain, h, setText } from "../core/dom.js";
 
 export function logCard(match) {
-  const lines = h("div", { class: "lines", role: "log", tabindex: 0, "aria-labelledby": "log-title" });
+  const lines = h("div", {
+    class: "lines",
+    role: "log",
+    tabindex: 0,
+    "aria-labelledby": "log-title",
+  });
   const element = h("section", { class: "card log" }, h("h2", { id: "log-title" }, "Log"), lines);
 
   function update() {
@@ -22,9 +27,15 @@ export function logCard(match) {
 }
 
 export function replayBar(match) {
-  const slider = h("input", { type: "range", min: 0, "aria-label": "Step", oninput: () => go(Number(slider.value)) });
+  const slider = h("input", {
+    type: "range",
+    min: 0,
+    "aria-label": "Step",
+    oninput: () => go(Number(slider.value)),
+  });
   const caption = h("p", { "aria-live": "polite" });
-  const step = (symbol, label, target) => button(symbol, () => go(target()), { "aria-label": label });
+  const step = (symbol, label, target) =>
+    button(symbol, () => go(target()), { "aria-label": label });
   const bar = {
     /** An earlier state, while one is being looked at. */
     state: null,
@@ -47,7 +58,9 @@ export function replayBar(match) {
     const wanted = (at = Math.max(0, Math.min(target, steps.length - 1)));
     try {
       const isLast = wanted === steps.length - 1;
-      const past = isLast ? null : await call(gamePath(match.game.id, `/states/${steps[wanted].order}`));
+      const past = isLast
+        ? null
+        : await call(gamePath(match.game.id, `/states/${steps[wanted].order}`));
       if (wanted !== at) return;
       bar.state = past?.state ?? null;
       match.onchange();
@@ -63,7 +76,10 @@ export function replayBar(match) {
       return;
     }
     const wasAtEnd = at >= steps.length - 1;
-    steps = [{ order: 0, text: "The start." }, ...match.log.map(({ text, action }) => ({ text, order: action.order }))];
+    steps = [
+      { order: 0, text: "The start." },
+      ...match.log.map(({ text, action }) => ({ text, order: action.order })),
+    ];
     if (wasAtEnd) at = steps.length - 1;
     Object.assign(slider, { max: steps.length - 1, value: at });
     setText(caption, `Step ${at} of ${steps.length - 1}. ${steps[at].text}`);

@@ -1,6 +1,7 @@
 // One game as this browser knows it, kept up to date over a WebSocket.
 
 import { call, gamePath, seatPath } from "../core/api.js";
+import { complain } from "../core/dom.js";
 
 const RECONNECT_MILLISECONDS = 1000;
 
@@ -11,6 +12,7 @@ export class Match {
   online = true;
   onchange = () => {};
   #socket;
+  #sending = null;
 
   /** A spectator has no `seat`. */
   constructor(overview, seat) {
@@ -39,7 +41,9 @@ export class Match {
 
   /** Whether moves are being made. */
   get running() {
-    return this.game.state === "active" && this.game.chain.phase !== "closing" && Boolean(this.state);
+    return (
+      this.game.state === "active" && this.game.chain.phase !== "closing" && Boolean(this.state)
+    );
   }
 
   get myTurn() {
@@ -59,8 +63,12 @@ export class Match {
   }
 
   /** The order makes sure that a move is not made in a position that the player never saw. */
-  act(action) {
-    return this.send({ type: "action", order: this.game.actions + 1, action });
+  async act(action) {
+    const order = this.game.actions + 1;
+    if (this.#sending === order) return;
+    this.#sending = order;
+    await this.send({ type: "action", order, action }).catch(complain);
+    if (this.#sending === order) this.#sending = null;
   }
 
   follow(signal) {
@@ -91,12 +99,18 @@ export class Match {
       this.online = false;
       this.onchange();
       setTimeout(reconnect, RECONNECT_MILLISECONDS);
+      // A socket does not say why it was refused, and a seat that is gone never comes back.
+      const isGone = ({ status }) => status === 403 || status === 404;
+      call(this.seat ? seatPath(this.seat) : gamePath(this.game.id)).catch(
+        (error) => isGone(error) && location.reload(),
+      );
     };
   }
 
   #take(event) {
     this.online = true;
-    for (const part of ["game", "players", "state", "private"]) this[part] = event[part] ?? this[part];
+    for (const part of ["game", "players", "state", "private"])
+      this[part] = event[part] ?? this[part];
     if (event.type === "connected") this.log = event.log;
     if (event.type === "log") this.log.push(...event.log);
     if (event.type === "action") {

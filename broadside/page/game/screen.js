@@ -23,8 +23,11 @@ async function open(gameId, playerId) {
 }
 
 function warnings(match) {
-  const notices = (match.private.notices ?? []).map((text) => `${text[0].toUpperCase()}${text.slice(1)}.`);
-  const trouble = match.game.trouble && `The server has trouble, and keeps trying: ${match.game.trouble}`;
+  const notices = (match.private.notices ?? []).map(
+    (text) => `${text[0].toUpperCase()}${text.slice(1)}.`,
+  );
+  const trouble =
+    match.game.trouble && `The server has trouble, and keeps trying: ${match.game.trouble}`;
   return [!match.online && "Reconnecting to the server…", trouble, ...notices].filter(Boolean);
 }
 
@@ -68,8 +71,16 @@ export async function showGame(show, signal, gameId, playerId) {
     setText(title, text);
     document.title = `${text} · Broadside`;
     screen.dataset.phase = match.game.chain.phase;
-    redraw(pairing, names, () => [`${plugin.title} · `, named(names[0]), " vs ", named(names[1]), !match.me && " · watching"]);
-    redraw(alerts, warnings(match), () => warnings(match).map((line) => h("p", { class: "warning" }, line)));
+    redraw(pairing, names, () => [
+      `${plugin.title} · `,
+      named(names[0]),
+      " vs ",
+      named(names[1]),
+      !match.me && " · watching",
+    ]);
+    redraw(alerts, warnings(match), () =>
+      warnings(match).map((line) => h("p", { class: "warning" }, line)),
+    );
     redraw(invitation, inviting, () => inviting && invitationCard(inviting));
     parts.forEach((part) => part.update());
     view.update(replay.state ?? match.state);

@@ -29,7 +29,12 @@ export async function showInvitation(show, gameId, player, key) {
   const offer = [
     h("h1", {}, named(players[0].name), ` invites you to ${plugin.title}`),
     h("p", { class: "quiet" }, plugin.describeTerms(game.terms) || plugin.blurb),
-    h("form", { onsubmit }, nameField(), h("button", { class: "primary" }, "Accept the invitation")),
+    h(
+      "form",
+      { onsubmit },
+      nameField(),
+      h("button", { class: "primary" }, "Accept the invitation"),
+    ),
   ];
   const used = [
     h("h1", {}, "This invitation is no longer open"),

@@ -30,10 +30,14 @@ export function showLobby(show, signal, wanted) {
     h(
       "section",
       { class: "hero" },
-      h("h1", { tabindex: -1 }, "Nobody cheats. Nobody walks away."),
-      h("p", {}, "Every move is signed, and a blockchain is the referee. No account is needed."),
+      h("h1", { tabindex: -1 }, "Play a friend. The chain keeps it fair."),
+      h("p", {}, "Every move is signed, so a cheat or a deserter loses. You need no account."),
     ),
-    h("nav", { class: "shelf", "aria-label": "Games" }, kinds.map((each) => tab(each, kind))),
+    h(
+      "nav",
+      { class: "shelf", "aria-label": "Games" },
+      kinds.map((each) => tab(each, kind)),
+    ),
     h(
       "section",
       { class: "card start", "aria-label": `Start a game of ${plugin.title}` },
@@ -58,7 +62,9 @@ function tab(kind, chosen) {
 }
 
 function ways(levels, start) {
-  const options = levels.map((name) => h("option", { value: name }, name[0].toUpperCase() + name.slice(1)));
+  const options = levels.map((name) =>
+    h("option", { value: name }, name[0].toUpperCase() + name.slice(1)),
+  );
   const level = h("select", {}, options);
   const way = (title, text, ...controls) =>
     h("div", {}, h("h2", {}, title), h("p", {}, text), h("div", { class: "buttons" }, controls));
@@ -69,12 +75,20 @@ function ways(levels, start) {
     { class: "ways" },
     way(
       "The computer",
-      "Always ready, and it sees no more than you do.",
+      "Always ready. It sees no more than you.",
       go("Play the bot", () => ({ opponent: "bot", level: level.value })),
       levels.length > 1 && field("Level", level),
     ),
-    way("A friend", "You get a link to send. It works once.", go("Invite a friend", () => ({ opponent: "friend" }))),
-    way("Anyone", "Wait in the lobby until somebody joins.", go("Open a channel", () => ({ opponent: "anyone" }))),
+    way(
+      "A friend",
+      "You get a link to send. It works once.",
+      go("Invite a friend", () => ({ opponent: "friend" })),
+    ),
+    way(
+      "Anyone",
+      "Wait in the lobby until somebody joins.",
+      go("Open a channel", () => ({ opponent: "anyone" })),
+    ),
   );
 }
 
@@ -106,6 +120,12 @@ function listsOf(kind, signal, join) {
   return [
     trouble,
     unfinished.length ? card("Your games", ownGames(unfinished)) : "",
-    h("div", { class: "lists" }, card("Open channels", open), card("Watch", watch), card("Leaderboard", ranks)),
+    h(
+      "div",
+      { class: "lists" },
+      card("Open channels", open),
+      card("Watch", watch),
+      card("Leaderboard", ranks),
+    ),
   ];
 }

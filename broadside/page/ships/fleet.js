@@ -12,13 +12,16 @@ export const marksOf = (text) => [...(text ?? ".".repeat(SIDE * SIDE)).replaceAl
 export const width = (ship) => (ship.upright ? 1 : ship.length);
 export const height = (ship) => (ship.upright ? ship.length : 1);
 
-const cellsOf = (ship) => range(ship.length).map((step) => ship.y * SIDE + ship.x + step * (ship.upright ? SIDE : 1));
+const cellsOf = (ship) =>
+  range(ship.length).map((step) => ship.y * SIDE + ship.x + step * (ship.upright ? SIDE : 1));
 
 export const place = (ship) => `${cellName(cellsOf(ship)[0])} to ${cellName(cellsOf(ship).at(-1))}`;
 
 export function fleetText(ships) {
   const taken = new Set(ships.flatMap(cellsOf));
-  return range(SIDE * SIDE).map((cell) => (taken.has(cell) ? "x" : ".")).join("");
+  return range(SIDE * SIDE)
+    .map((cell) => (taken.has(cell) ? "x" : "."))
+    .join("");
 }
 
 /** Any cells come apart into straight runs, so a cheat's fleet can be drawn too. */
@@ -40,7 +43,12 @@ export function shipsOf(text) {
 /** Each pair of ships that is too close, with the reason. */
 export function clashes(ships) {
   const apart = (a, b) =>
-    Math.max(a.x - b.x - width(b), b.x - a.x - width(a), a.y - b.y - height(b), b.y - a.y - height(a));
+    Math.max(
+      a.x - b.x - width(b),
+      b.x - a.x - width(a),
+      a.y - b.y - height(b),
+      b.y - a.y - height(a),
+    );
   return ships.flatMap((one, index) =>
     ships
       .slice(index + 1)

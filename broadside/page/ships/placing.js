@@ -12,7 +12,12 @@ export function placing(match) {
   const draft = `fleet ${match.seat.player}`;
   let ships = [];
   let chosen = null;
-  const sea = h("div", { class: "sea dock", role: "group", "aria-label": "Your fleet", onclick: sendChosenThere });
+  const sea = h("div", {
+    class: "sea dock",
+    role: "group",
+    "aria-label": "Your fleet",
+    onclick: sendChosenThere,
+  });
   const verdict = h("p", { class: "verdict", role: "status" });
   const moved = h("p", { class: "unseen", "aria-live": "polite" });
   const shuffle = attempt(async () => lay(shipsOf((await match.send({ type: "suggest" })).fleet)));
@@ -24,7 +29,9 @@ export function placing(match) {
 
   function cellUnder({ clientX, clientY }) {
     const box = sea.getBoundingClientRect();
-    return [(clientX - box.left) / box.width, (clientY - box.top) / box.height].map((part) => Math.floor(part * SIDE));
+    return [(clientX - box.left) / box.width, (clientY - box.top) / box.height].map((part) =>
+      Math.floor(part * SIDE),
+    );
   }
 
   function put(ship, x, y) {
@@ -88,12 +95,20 @@ export function placing(match) {
       const clashing = faults.some((fault) => fault.ships.includes(ship));
       element.classList.toggle("clash", clashing);
       element.classList.toggle("chosen", ship === chosen);
-      element.setAttribute("aria-label", `${NAMES[ship.length]}, ${place(ship)}${clashing ? ", too close" : ""}`);
+      element.setAttribute(
+        "aria-label",
+        `${NAMES[ship.length]}, ${place(ship)}${clashing ? ", too close" : ""}`,
+      );
       redraw(element, ship.upright, () => hullPicture(ship));
     });
     ready.disabled = faults.length > 0;
     verdict.classList.toggle("warning", ready.disabled);
-    setText(verdict, faults.length ? `${faults[0].reason} Leave water between them, even at the corners.` : "This fleet is legal.");
+    setText(
+      verdict,
+      faults.length
+        ? `${faults[0].reason} Leave water between them, even at the corners.`
+        : "This fleet is legal.",
+    );
     remember(draft, ships);
   }
 

@@ -1,6 +1,6 @@
 // Xayaships on the page.
 
-import { attempt, button, complain, h, redraw, setText, svg } from "../core/dom.js";
+import { button, complain, h, redraw, setText, svg } from "../core/dom.js";
 import { placing } from "./placing.js";
 import { sea } from "./sea.js";
 
@@ -22,34 +22,51 @@ function hint(match) {
   let askedFor;
   const toggle = button("Hint", () => match.onchange((wanted = !wanted)));
   const caption = h("small");
-  const legend = (mark, word) => h("span", { class: "key" }, h("i", { class: `cell ${mark}` }), word);
-  const part = { heat: null, update, element: h("div", { class: "buttons hint" }, toggle, legend("hit", "Hit"), legend("miss", "Miss"), caption) };
+  const legend = (mark, word) =>
+    h("span", { class: "key" }, h("i", { class: `cell ${mark}` }), word);
+  const part = {
+    heat: null,
+    update,
+    element: h(
+      "div",
+      { class: "buttons hint" },
+      toggle,
+      legend("hit", "Hit"),
+      legend("miss", "Miss"),
+      caption,
+    ),
+  };
 
   function update(shots) {
-    const asking = wanted && match.running ? (shots ?? "") : undefined;
+    const asking = wanted && match.running && match.online ? (shots ?? "") : undefined;
     toggle.hidden = !match.me || !match.running;
     toggle.setAttribute("aria-pressed", wanted);
     if (asking !== askedFor) {
       [askedFor, part.heat] = [asking, null];
       const take = (heat) => askedFor === asking && match.onchange((part.heat = heat));
-      if (asking !== undefined) match.send({ type: "hint" }).then(take, (error) => match.running && complain(error));
+      if (asking !== undefined)
+        match.send({ type: "hint" }).then(take, (error) => match.running && complain(error));
     }
     const fleets = part.heat?.fleets.toLocaleString("en");
-    setText(caption, fleets ? `The chance of a hit in percent, over all ${fleets} fleets that fit.` : "");
+    setText(
+      caption,
+      fleets ? `The chance of a hit in percent, over all ${fleets} fleets that fit.` : "",
+    );
   }
 
   return part;
 }
 
 function view(match) {
-  const fire = attempt((cell) => match.act({ type: "shot", cell }));
+  const fire = (cell) => match.act({ type: "shot", cell });
   const [far, near] = [sea(fire), sea(fire)];
   const help = hint(match);
   const seas = h("div", { class: "card seas" }, far.element, near.element, help.element);
   const board = h("div");
 
   function update(state) {
-    const wasPlacing = board.firstChild && board.firstChild !== seas && board.contains(document.activeElement);
+    const wasPlacing =
+      board.firstChild && board.firstChild !== seas && board.contains(document.activeElement);
     redraw(board, mustPlace(match), () => (mustPlace(match) ? placing(match) : seas));
     if (mustPlace(match)) return;
     const own = match.me ?? match.players[0];
@@ -63,7 +80,10 @@ function view(match) {
         canFire: false,
       };
     };
-    const enemy = waters(match.players.find((player) => player !== own), "Enemy waters");
+    const enemy = waters(
+      match.players.find((player) => player !== own),
+      "Enemy waters",
+    );
     help.update(enemy.shots);
     far.update({ ...enemy, canFire: match.myTurn && state.phase === "shoot", heat: help.heat });
     near.update(waters(own, "Your fleet"));
@@ -83,7 +103,10 @@ export const xayaships = {
       svg("path", { d: "M14 56h74l-12 18H24ZM32 44h32v10H32ZM42 28h9v14h-9ZM66 47h16v4H66Z" }),
       svg("path", { class: "wave", d: "M10 84q7-6 13 0t14 0 13 0 14 0 13 0 14 0" }),
     ),
-  columns: [["Won", "won"], ["Lost", "lost"]],
+  columns: [
+    ["Won", "won"],
+    ["Lost", "lost"],
+  ],
   describeTerms: () => "",
   headline,
   view,

@@ -4,10 +4,16 @@ import { button, h, redraw } from "../core/dom.js";
 import { dress, framed, grid, range } from "../game/grid.js";
 import { piecePicture, pieceName } from "./pieces.js";
 
-export const OPENING = { size: 8, legal: [], rows: ["rnbqkbnr", "pppppppp", ...Array(4).fill("........"), "PPPPPPPP", "RNBQKBNR"] };
+export const OPENING = {
+  size: 8,
+  legal: [],
+  rows: ["rnbqkbnr", "pppppppp", ...Array(4).fill("........"), "PPPPPPPP", "RNBQKBNR"],
+};
 
 export function chessBoard({ flipped, order }) {
-  const [files, ranks] = ["abcdefgh", "87654321"].map((labels) => (flipped ? [...labels].reverse() : [...labels]));
+  const [files, ranks] = ["abcdefgh", "87654321"].map((labels) =>
+    flipped ? [...labels].reverse() : [...labels],
+  );
   const squares = range(64).map((index) => files[index % 8] + ranks[Math.floor(index / 8)]);
   const { cells, element: surface } = grid(8, "Chess board", (index) => pick(squares[index]));
   const promotion = h("dialog", { class: "card promotion", "aria-label": "Promote the pawn" });
@@ -26,14 +32,23 @@ export function chessBoard({ flipped, order }) {
   function askPromotion(moves) {
     const choice = (move) => {
       const letter = move[3] === "8" ? move[4].toUpperCase() : move[4];
-      return button(piecePicture(letter), () => order(move, promotion.close()), { "aria-label": pieceName(letter) });
+      return button(piecePicture(letter), () => order(move, promotion.close()), {
+        "aria-label": pieceName(letter),
+      });
     };
-    promotion.replaceChildren(h("h2", {}, "Promote to"), h("div", { class: "buttons" }, moves.map(choice)));
+    promotion.replaceChildren(
+      h("h2", {}, "Promote to"),
+      h("div", { class: "buttons" }, moves.map(choice)),
+    );
     promotion.showModal();
   }
 
-  const squareAt = ({ clientX, clientY }) => squares[cells.indexOf(document.elementFromPoint(clientX, clientY)?.closest(".cell"))];
-  surface.addEventListener("pointerdown", (event) => (pressed = event.pointerType !== "touch" && squareAt(event)));
+  const squareAt = ({ clientX, clientY }) =>
+    squares[cells.indexOf(document.elementFromPoint(clientX, clientY)?.closest(".cell"))];
+  surface.addEventListener(
+    "pointerdown",
+    (event) => (pressed = event.pointerType !== "touch" && squareAt(event)),
+  );
   surface.addEventListener("pointermove", (event) => {
     const dragging = event.buttons && pressed && squareAt(event) !== pressed;
     if (dragging && from !== pressed && movesFrom(pressed).length) draw((from = pressed));
@@ -52,8 +67,22 @@ export function chessBoard({ flipped, order }) {
       const last = [board.last?.slice(0, 2), board.last?.slice(2, 4)].includes(square);
       const check = board.check === square && "check";
       dress(cell, {
-        marks: [(file + rank) % 2 && "dark", letter && "occupied", square === from && "chosen", target && "legal", last && "last", check],
-        words: [square, letter && pieceName(letter), square === from && "selected", target && "legal move", last && "last move", check],
+        marks: [
+          (file + rank) % 2 && "dark",
+          letter && "occupied",
+          square === from && "chosen",
+          target && "legal",
+          last && "last",
+          check,
+        ],
+        words: [
+          square,
+          letter && pieceName(letter),
+          square === from && "selected",
+          target && "legal move",
+          last && "last move",
+          check,
+        ],
         enabled: target || movesFrom(square).length > 0,
       });
       redraw(cell, letter, () => letter && piecePicture(letter));
@@ -67,5 +96,13 @@ export function chessBoard({ flipped, order }) {
     draw();
   }
 
-  return { element: h("div", {}, framed(h("div", { class: "chequers" }, surface), files, ranks), promotion), update };
+  return {
+    element: h(
+      "div",
+      {},
+      framed(h("div", { class: "chequers" }, surface), files, ranks),
+      promotion,
+    ),
+    update,
+  };
 }

@@ -1,6 +1,6 @@
 // Chess and Go on the page. They differ in their boards alone.
 
-import { attempt, button, h, redraw, svg } from "../core/dom.js";
+import { button, h, redraw, svg } from "../core/dom.js";
 import { chessBoard, OPENING } from "./chess-board.js";
 import { emptyBoard, goBoard } from "./go-board.js";
 import { chatCard, contendersCard, playerStrip } from "./panels.js";
@@ -21,9 +21,18 @@ function choices(match, board) {
   if (!match.me || !match.running) return [];
   const { awaited, can_claim_draw: canClaim, game } = match.state;
   const task = match.myTurn && awaited;
-  if (task === "dead stones") return [["Done marking", () => `dead ${board.dead().join(" ") || "none"}`, true]];
-  if (task === "review") return [["Accept the count", () => "accept", true], ["Play on", () => "dispute"]];
-  if (task && match.private.draw_offered) return [["Accept the draw", () => "accept", true], ["Decline", () => "decline"]];
+  if (task === "dead stones")
+    return [["Done marking", () => `dead ${board.dead().join(" ") || "none"}`, true]];
+  if (task === "review")
+    return [
+      ["Accept the count", () => "accept", true],
+      ["Play on", () => "dispute"],
+    ];
+  if (task && match.private.draw_offered)
+    return [
+      ["Accept the draw", () => "accept", true],
+      ["Decline", () => "decline"],
+    ];
   return [
     game === "go" && ["Pass", task && (() => "pass")],
     task && canClaim
@@ -36,28 +45,40 @@ function choices(match, board) {
 
 function remark(state) {
   const [black, white] = state?.board.score?.points ?? [];
-  if (state?.awaited === "dead stones") return "Both have passed. Each dead group is now marked with a tap.";
+  if (state?.awaited === "dead stones")
+    return "Both have passed. Each dead group is now marked with a tap.";
   if (black !== undefined) return `Black ${black}, White ${white} with komi.`;
   return state ? describeTerms(state.terms) : "";
 }
 
 function view(match, makeBoard, opening) {
-  const order = attempt((text) => match.act({ type: "move", text }));
-  const [far, near, contenders, chat] = [playerStrip, playerStrip, contendersCard, chatCard].map((part) => part(match));
+  const order = (text) => match.act({ type: "move", text });
+  const [far, near, contenders, chat] = [playerStrip, playerStrip, contendersCard, chatCard].map(
+    (part) => part(match),
+  );
   const [holder, orders] = [h("div", { class: "holder" }), h("div", { class: "buttons orders" })];
   let board;
 
   function update(state) {
     const side = Math.max(0, match.side);
     const shown = state?.board ?? opening(match.game.terms);
-    redraw(holder, [side, shown.size], () => (board = makeBoard({ flipped: side === 1, size: shown.size, order })).element);
+    redraw(
+      holder,
+      [side, shown.size],
+      () => (board = makeBoard({ flipped: side === 1, size: shown.size, order })).element,
+    );
     holder.dataset.colour = state?.players[side].colour ?? "";
     board.update(shown, match.myTurn && state.awaited);
     far.update(state, 1 - side);
     near.update(state, side);
     const offered = choices(match, board);
     redraw(orders, [offered.map(([label, text]) => [label, !text]), remark(state)], () => [
-      offered.map(([label, text, likely]) => button(label, () => text && order(text()), { class: likely && "primary", "aria-disabled": String(!text) })),
+      offered.map(([label, text, likely]) =>
+        button(label, () => text && order(text()), {
+          class: likely && "primary",
+          "aria-disabled": String(!text),
+        }),
+      ),
       h("small", {}, remark(state)),
     ]);
     contenders.update();
@@ -69,7 +90,11 @@ function view(match, makeBoard, opening) {
 }
 
 const shared = {
-  columns: [["Rating", "rating"], ["Games", "games"], ["Left", "desertions"]],
+  columns: [
+    ["Rating", "rating"],
+    ["Games", "games"],
+    ["Left", "desertions"],
+  ],
   describeTerms,
   headline,
 };

@@ -8,14 +8,25 @@ function clock(match, side) {
   const { at, sides } = match.game.clock ?? {};
   if (!sides) return null;
   const { running, move, game } = sides[side];
-  const time = (seconds) => (running && match.running ? countdown(at + seconds) : h("span", {}, clockText(seconds)));
+  const time = (seconds) =>
+    running && match.running ? countdown(at + seconds) : h("span", {}, clockText(seconds));
   const perMove = running && match.running && game !== null && move < game;
-  return [perMove && h("small", {}, "this move ", time(move)), h("strong", { class: "clock" }, time(game ?? move))];
+  return [
+    perMove && h("small", {}, "this move ", time(move)),
+    h("strong", { class: "clock" }, time(game ?? move)),
+  ];
 }
 
 function captures(taken) {
   if (typeof taken === "number") return taken > 0 && h("small", {}, `${taken} captured`);
-  return taken && h("span", { class: "taken", role: "img", "aria-label": `${taken.length} captured` }, [...taken].map(piecePicture));
+  return (
+    taken &&
+    h(
+      "span",
+      { class: "taken", role: "img", "aria-label": `${taken.length} captured` },
+      [...taken].map(piecePicture),
+    )
+  );
 }
 
 export function playerStrip(match) {
@@ -25,11 +36,21 @@ export function playerStrip(match) {
     element.hidden = !state;
     if (!state) return;
     const { name } = match.onSide(side);
-    const [{ colour }, taken, rating] = [state.players[side], state.board.captures[side], match.game.ratings?.[side]];
+    const [{ colour }, taken, rating] = [
+      state.players[side],
+      state.board.captures[side],
+      match.game.ratings?.[side],
+    ];
     element.classList.toggle("on-turn", match.running && state.turn === side);
     redraw(element, [name, colour, taken, rating, match.game.clock, match.running], () => [
       h("i", { class: `swatch ${colour}`, role: "img", "aria-label": colour }),
-      h("span", { class: "who" }, h("strong", {}, named(name)), rating && h("small", {}, rating), captures(taken)),
+      h(
+        "span",
+        { class: "who" },
+        h("strong", {}, named(name)),
+        rating && h("small", {}, rating),
+        captures(taken),
+      ),
       clock(match, side),
     ]);
   }
@@ -50,7 +71,8 @@ export function contendersCard(match) {
     );
 
   function update() {
-    const contenders = (match.me && match.game.chain.phase === "open" && match.game.contenders) || [];
+    const contenders =
+      (match.me && match.game.chain.phase === "open" && match.game.contenders) || [];
     element.hidden = !contenders.length;
     redraw(list, contenders, () => contenders.map(row));
   }
@@ -60,7 +82,12 @@ export function contendersCard(match) {
 
 export function chatCard(match) {
   const lines = h("div", { class: "lines", role: "log", tabindex: 0, "aria-label": "Chat" });
-  const input = h("input", { maxlength: 500, "aria-label": "Message", placeholder: "Say something", autocomplete: "off" });
+  const input = h("input", {
+    maxlength: 500,
+    "aria-label": "Message",
+    placeholder: "Say something",
+    autocomplete: "off",
+  });
   const say = attempt(async (text) => {
     await match.send({ type: "chat", text });
     if (input.value === text) input.value = "";
@@ -78,7 +105,9 @@ export function chatCard(match) {
     for (const { name, text, time, spectator } of match.private.chat ?? []) {
       if (shown.has(`${time} ${name}`)) continue;
       shown.add(`${time} ${name}`);
-      const author = spectator ? `${name} (watching)` : (match.players.find((player) => player.chain_name === name)?.name ?? name);
+      const author = spectator
+        ? `${name} (watching)`
+        : (match.players.find((player) => player.chain_name === name)?.name ?? name);
       lines.append(h("p", {}, h("strong", {}, named(author)), " ", text));
       lines.scrollTop = lines.scrollHeight;
     }

@@ -23,7 +23,11 @@ export function describeTerms(terms, plays = "The challenger plays") {
 }
 
 function choice(label, options, chosen = options[0][0]) {
-  const control = h("select", {}, options.map(([value, text]) => h("option", { selected: value === chosen }, text)));
+  const control = h(
+    "select",
+    {},
+    options.map(([value, text]) => h("option", { selected: value === chosen }, text)),
+  );
   return { element: field(label, control), read: () => options[control.selectedIndex][0] };
 }
 
@@ -36,8 +40,15 @@ function entry(label, attributes, blank = null) {
 const times = (all) => all.map((seconds) => [seconds, seconds ? minutes(seconds) : "No limit"]);
 
 const goFields = () => ({
-  size: choice("Board", [9, 13, 19].map((size) => [size, `${size}×${size}`])),
-  handicap: choice("Handicap", [[null, "None"], ["auto", "By rating"], ...[2, 3, 4, 5, 6, 7, 8, 9].map((n) => [n, `${n} stones`])]),
+  size: choice(
+    "Board",
+    [9, 13, 19].map((size) => [size, `${size}×${size}`]),
+  ),
+  handicap: choice("Handicap", [
+    [null, "None"],
+    ["auto", "By rating"],
+    ...[2, 3, 4, 5, 6, 7, 8, 9].map((n) => [n, `${n} stones`]),
+  ]),
   komi: entry("Komi", { type: "number", step: 0.5, placeholder: "Usual" }),
 });
 
@@ -46,14 +57,25 @@ export function termsForm(game) {
     ...(game === "go" && goFields()),
     seconds_per_player: choice("Time per player", times([180, 300, 600, 1800, 3600, 0]), 1800),
     seconds_per_move: choice("Time per move", times([30, 60, 300, 600, 3600, 0]), 300),
-    colour: choice("Your colour", [["auto", "By rating"], ["white", "White"], ["black", "Black"]]),
-    ranked: choice("Rating", [[true, "Ranked"], [false, "Unranked"]]),
-    blocks: choice("Open for", [120, 1000, 10000].map((blocks) => [blocks, `${blocks} blocks`])),
+    colour: choice("Your colour", [
+      ["auto", "By rating"],
+      ["white", "White"],
+      ["black", "Black"],
+    ]),
+    ranked: choice("Rating", [
+      [true, "Ranked"],
+      [false, "Unranked"],
+    ]),
+    blocks: choice(
+      "Open for",
+      [120, 1000, 10000].map((blocks) => [blocks, `${blocks} blocks`]),
+    ),
     target_rating: entry("Rating sought", { type: "number", min: 0, placeholder: "Any" }),
     to: entry("Only for", { maxlength: 100, placeholder: "Anyone" }),
     comment: entry("Comment", { maxlength: 100 }, ""),
   };
-  const read = () => Object.fromEntries(Object.entries(fields).map(([name, each]) => [name, each.read()]));
+  const read = () =>
+    Object.fromEntries(Object.entries(fields).map(([name, each]) => [name, each.read()]));
   const summary = h("span");
   const summarise = () => setText(summary, describeTerms(read(), "You play"));
   summarise();
@@ -61,7 +83,11 @@ export function termsForm(game) {
     "details",
     { class: "terms", oninput: summarise },
     h("summary", {}, h("strong", {}, "Terms "), summary),
-    h("div", {}, Object.values(fields).map((each) => each.element)),
+    h(
+      "div",
+      {},
+      Object.values(fields).map((each) => each.element),
+    ),
   );
   return { element, read };
 }
