@@ -20,12 +20,22 @@ async def play_seat(session: Session, engine: Mover | None = None, pause: float 
 
     `pause` is the least time for a move, in seconds. An engine that fails raises SetupError.
     """
-    choose = engine or _bot
+    # Side by side, so that an engine that hangs does not outlast the game.
+    playing = asyncio.create_task(_play(session, engine or _bot, pause))
+    settled = asyncio.create_task(session.settled())
+    try:
+        done, _ = await asyncio.wait([playing, settled], return_when=asyncio.FIRST_COMPLETED)
+        done.pop().result()
+    finally:
+        playing.cancel()
+        settled.cancel()
+
+
+async def _play(session: Session, choose: Mover, pause: float) -> None:
     while True:
-        await session.until(lambda: session.my_turn or session.ruling is not None)
+        await session.until(lambda: session.my_turn)
         table = session.table
-        if table is None or session.ruling is not None:
-            return
+        assert table is not None
         order, _ = await asyncio.gather(choose(table, session.history()), asyncio.sleep(pause))
         if session.table != table or not session.my_turn:
             continue

@@ -74,8 +74,9 @@ class _TabletopChain(ChainGame[Table]):
         """A dispute waits for as long as the clock allows, and what it waited is charged."""
         entry = _entry(call.db, before)
         if before.dispute_height is not None and entry.disputed_at is not None:
-            waited = call.height - entry.disputed_at - RULES.dispute_blocks
-            entry = entry.charge(before.state(RULES).next_player, max(0, waited))
+            answered = before.state(RULES)
+            waited = call.height - entry.disputed_at - RULES.dispute_blocks if answered.turns else 0
+            entry = entry.charge(answered.next_player, max(0, waited))
         if after.dispute_height is not None:
             table = after.state(RULES)
             player = table.next_player

@@ -60,7 +60,7 @@ def verify_records(data: bytes) -> list[Report]:
 
 def _decode(data: bytes) -> str:
     """UTF-8, 16 or 32; else what an SGF file declares; else Windows' Latin, as PGN has it."""
-    if 0 in data:
+    if data.count(0) > len(data) // 10:
         readings = [data.decode(encoding, "replace") for encoding in _WIDE_ENCODINGS]
         return max(readings, key=lambda reading: len(_PLAIN.findall(reading)))
     declared = [name.decode() for name in _CHARSET.findall(data)[:1]]

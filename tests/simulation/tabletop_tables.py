@@ -12,6 +12,7 @@ from tests.simulation.table import Broken, Table
 
 
 class _TabletopTable(Table):
+    tricks = ("takes back a move",)
     impossible = ("has our address", "has the address invalid")
 
     def __init__(self, rng, **offer):
@@ -19,6 +20,7 @@ class _TabletopTable(Table):
         per_player, per_move = rng.choice(((0, 30), (0, 90), (120, 0), (60, 45)))
         self.offer = {**offer, "seconds_per_player": per_player, "seconds_per_move": per_move}
         self._length = rng.choice((6, 12, 20))
+        self._slowness = rng.choice((0, 0.3, 0.6))
         self._verdicts = set()
         """That an honest player signed."""
         self._shown = {}
@@ -43,7 +45,8 @@ class _TabletopTable(Table):
     def order(self, position):
         table = position.state
         self._shown.setdefault((position.me, table.turns), table)
-        return None if table.verdict else self._choose(table)
+        thinking = self.rng.random() < self._slowness
+        return None if table.verdict or thinking else self._choose(table)
 
     def _choose(self, table):
         late = table.turns >= self._length
@@ -61,10 +64,15 @@ class _TabletopTable(Table):
         if state.phase is Phase.ENDED:
             withholds = state.verdict.winner != rogue.me and "never concedes" in rogue.ways
             return None if withholds else Turn(Act.ACCEPT).encode()
+        if not rival and rogue.tries("takes back a move"):
+            rogue.world.soon(self._take_back, pairing, rogue._roots[pairing.meta.reinit][-1], rogue)
         if rival and state.phase is Phase.DRAW_OFFERED:
             return Turn(Act.DRAW).encode()
         act, move = read_order(self._choose(state), state, rogue.me)
         return Turn(act, int(rival), move).encode()
+
+    def _take_back(self, pairing, root, rogue):
+        rogue.file(pairing, rogue.run(pairing, root, rival=True), self.rng.choice("dr"))
 
     def rogue_close(self, pairing, state, rogue):
         if self.rng.random() < 0.5:

@@ -10,7 +10,6 @@ from unittest import mock
 from channel import moves
 from channel.engine import Policy, events
 from channel.rules import Pairing
-from tests.simulation import wire
 from tests.simulation.daemon import Daemon
 from tests.simulation.node import Node
 from tests.simulation.referee import Referee
@@ -157,11 +156,17 @@ class World:
             return None
         if self.node.height + 1 < channel.dispute_height + rules.dispute_blocks:
             return None
-        state = wire.read_stored(rules, channel.proof)[-1].state
-        name = NAMES[rules.whose_turn(state)]
-        if self.rogue and not self.table.player().timeout_wins(state):
+        if self.rogue and self._may_be_cancelled():
             return self.daemons[0]
+        name = NAMES[rules.whose_turn(channel.state(rules))]
         return next((daemon for daemon in self.daemons if daemon.name == name), None)
+
+    def _may_be_cancelled(self):
+        """Whether a dispute is running that both players must end, since nobody would win it."""
+        channel = self.node.channel
+        if channel.dispute_height is None:
+            return False
+        return not self.table.player().timeout_wins(channel.state(self.table.rules))
 
     def finish(self):
         """Play until the close is deep. The ending of each honest player, or `Broken`."""
@@ -177,6 +182,8 @@ class World:
         """Without a block no dispute can help, so honest players must finish by the relay."""
         for _ in range(_MAX_LOOKS):
             if self.node.channel is None or self.referee.is_over(self.pairing):
+                return
+            if self._may_be_cancelled():
                 return
             for daemon in self.daemons:
                 daemon.look()

@@ -4,7 +4,7 @@ import contextlib
 from importlib import metadata
 
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from channel import REGTEST, IllegalMove
@@ -108,19 +108,25 @@ def test_any_offer_is_refused_or_makes_a_game(game, fields):
         assert offer.settle(0, 5000)[1].fault() is None
 
 
-@given(st.sampled_from(["offer", "accept", "confirm", "withdraw", "d", "r", "l"]), st.data())
-def test_no_move_stops_the_gsp(kind, data):
+@settings(max_examples=10)
+@given(st.lists(JUNK, min_size=5, max_size=5))
+def test_no_move_stops_the_gsp(junk):
     with Chain() as chain:
         game_id = chain.offer()
-        fields = {
+        proper = {
             "offer": {"addr": ADDRESSES[1], "offer": {"game": "go"}},
             "accept": {"id": game_id, "addr": ADDRESSES[1], "comment": "", "blocks": 1},
             "confirm": {"id": game_id, "name": "bob"},
             "withdraw": {"id": game_id},
+            "d": {"id": game_id, "state": ""},
             "l": {"id": game_id, "r": ""},
-        }.get(kind, {"id": game_id, "state": ""})
-        fields[data.draw(st.sampled_from(sorted(fields)))] = data.draw(JUNK)
-        chain.mine([("bob", {kind: fields})])
+        }
+        chain.mine(
+            ("bob", {kind: {**fields, name: value}})
+            for kind, fields in proper.items()
+            for name in fields
+            for value in [*junk, "\ud800"]
+        )
         assert chain.state()["channels"] == {}
 
 

@@ -93,10 +93,8 @@ async def test_a_draw_is_declined_and_then_agreed(club):
 
 async def test_go_players_disagree_play_on_and_agree(club):
     black, _ = sessions = await club.start("go", size=5, komi=0.5)
-    await play(
-        sessions,
-        *["C1", "D1", "C2", "D2", "C3", "D3", "C4", "D4", "C5", "D5", "pass", "A3", "pass", "pass"],
-    )
+    walls = [f"{column}{row}" for row in range(1, 6) for column in "CD"]
+    await play(sessions, *walls, "pass", "A3", "pass", "pass")
     await play(sessions, "dead A3 D1", "dispute", "pass", "pass", "dead a3", "accept")
     await settle(club, black)
     assert black.view()["board"]["score"]["points"] == [15, 10.5]
