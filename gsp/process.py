@@ -1,16 +1,21 @@
 """What every long-running command shares: its event loop, its log and how it stops."""
 
 import asyncio
+import gc
 import logging
 import signal
 from collections.abc import Awaitable, Callable
 
 import uvloop
 
+# At Python's own 700, a host of 1,000 busy channels spends a quarter of its time collecting.
+_OBJECTS_BETWEEN_COLLECTIONS = 20_000
+
 
 def run_service(service: Callable[[], Awaitable[object]]) -> int:
     """Run `service` until it returns or a signal cancels it. Either is a clean exit."""
     logging.basicConfig(level=logging.INFO, format="%(asctime)s %(levelname)s %(message)s")
+    gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
     run_until_signal(service)
     return 0
 

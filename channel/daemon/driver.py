@@ -30,6 +30,8 @@ _SHORTEST_TIMER_SECONDS = 0.001
 # A command's reply waits for its proof to reach the relay, but not for a relay that hangs.
 _SEND_SECONDS = 1.0
 _FIRST_LOOK_SECONDS = 2.0
+# Anyone can send junk, and a line for each message would fill the disk that the journal is on.
+_QUIET_SECONDS = 10.0
 
 
 class SeatDriver(Generic[State]):
@@ -48,10 +50,11 @@ class SeatDriver(Generic[State]):
         self._outlets = outlets
         self._errands: set[asyncio.Task[None]] = set()
         self._sends: set[asyncio.Task[None]] = set()
+        self._on_the_way: set[tuple[Transport, bytes]] = set()
         self._deferred: dict[Hashable, events.Event] = {}
         self._timer: asyncio.TimerHandle | None = None
         self._changed = asyncio.Event()
-        self._last_fault = ""
+        self._quiet_until = 0.0
         self._ready_by = asyncio.get_running_loop().time() + _FIRST_LOOK_SECONDS
 
     @property
@@ -133,8 +136,8 @@ class SeatDriver(Generic[State]):
         if isinstance(event, events.ChainSeen):
             cure = "Does the GSP run another rule set? Start both with the same --rules."
             self.problems.report("chain", f"the proof on chain is invalid: {fault}. {cure}")
-        elif str(fault) != self._last_fault:
-            self._last_fault = str(fault)
+        elif time.monotonic() >= self._quiet_until:
+            self._quiet_until = time.monotonic() + _QUIET_SECONDS
             _log.warning("%s: ignoring a message: %s", self._label, fault)
 
     def _apply(self, event: events.Event) -> list[effects.Effect]:
@@ -147,7 +150,7 @@ class SeatDriver(Generic[State]):
         if self.keeper.seat.record is not before.record:
             self.problems.clear("disk")
         if isinstance(event, events.ChainSeen):
-            self.problems.clear("chain")
+            self._clear_outdated_problems()
         for effect in asked:
             self._carry_out(effect)
         if self.keeper.seat.wake_at != before.wake_at or self._timer is None:
@@ -155,11 +158,20 @@ class SeatDriver(Generic[State]):
         self._publish()
         return asked
 
+    def _clear_outdated_problems(self) -> None:
+        """After a look at the chain, what failed is either being tried again or not needed."""
+        seat = self.keeper.seat
+        self.problems.clear("chain")
+        if not seat.signing:
+            self.problems.clear("signature")
+        if not any(each.txid is None for each in seat.sent.values()):
+            self.problems.clear("transaction")
+
     def _carry_out(self, effect: effects.Effect) -> None:
         match effect:
             case effects.Broadcast(message) if not self._deferred:
                 for outlet in self._outlets:
-                    _start(self._sends, send_to(outlet, self.seat.channel_id, message))
+                    _start(self._sends, self._send(outlet, message))
             case effects.Sign():
                 _start(self._errands, self._errand(self._courier.sign(effect)))
             case effects.Submit():
@@ -167,6 +179,15 @@ class SeatDriver(Generic[State]):
             case effects.Notice(text) if not self.notices or self.notices[-1] != text:
                 self.notices.append(text)
                 _log.warning("%s: %s", self._label, text)
+
+    async def _send(self, outlet: Transport, message: bytes) -> None:
+        """A repeat of what is still on its way would only lengthen the queue that holds it up."""
+        if (outlet, message) not in self._on_the_way:
+            self._on_the_way.add((outlet, message))
+            try:
+                await send_to(outlet, self.seat.channel_id, message)
+            finally:
+                self._on_the_way.remove((outlet, message))
 
     async def _errand(self, result: Coroutine[Any, Any, events.Event]) -> None:
         event = await result

@@ -15,6 +15,9 @@ from channel.relay.transport import RelayUnavailable
 from gsp.jsontext import Json, dumps, loads
 
 _PING_SECONDS = 1
+# Reading never waits while frames are buffered, so it pauses after this much. After each frame,
+# it would fall behind a thousand seats that all get to send in between.
+_TURN_BYTES = 64 * 1024
 
 
 class SocketLink:
@@ -25,7 +28,7 @@ class SocketLink:
         self._inboxes: dict[int, Inbox] = {}
         self._tags = itertools.count()
         self._receipts: deque[asyncio.Future[RelayUnavailable | None]] = deque()
-        self._frames = 0
+        self._bytes_read = 0
         self._ended = False
 
     async def send(self, channel_id: str, message: bytes) -> None:
@@ -56,10 +59,11 @@ class SocketLink:
                 self._settle(_closed())
 
     async def _read(self) -> None:
+        pause_at = _TURN_BYTES
         async for frame in self._socket:
             if frame.type is not WSMsgType.TEXT:
                 break
-            self._frames += 1
+            self._bytes_read += len(frame.data)
             match loads(frame.data):
                 case ["messages", int(tag), list(texts)]:
                     if inbox := self._inboxes.get(tag):
@@ -68,19 +72,21 @@ class SocketLink:
                     self._settle(None if reason is None else refusal(reason))
                 case _:
                     raise nonsense()
-            await asyncio.sleep(0)  # Reading never waits while frames are buffered.
+            if self._bytes_read >= pause_at:
+                pause_at = self._bytes_read + _TURN_BYTES
+                await asyncio.sleep(0)
         raise _closed()
 
     async def _ping(self) -> None:
         while True:
             await asyncio.sleep(_PING_SECONDS)
-            frames = self._frames
+            bytes_read = self._bytes_read
             try:
                 async with asyncio.timeout(PATIENCE_SECONDS):
                     await self._ask("ping")
             except TimeoutError:
                 # With many channels and a slow disk, the answer may queue behind their messages.
-                if self._frames == frames:
+                if self._bytes_read == bytes_read:
                     raise
 
     async def _ask(self, *request: Json) -> None:

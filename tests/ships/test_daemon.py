@@ -208,6 +208,53 @@ async def test_a_dispute_that_the_wallet_refuses_gives_no_txid_and_says_why(open
     assert await until(table.pending_moves) == [("p/bob", "d")]
 
 
+@one_rule_set
+async def test_a_failed_transaction_is_no_problem_once_it_is_not_needed(open_table):
+    table = await open_table()
+    await table.node.lockunspent(False, await table.node.listunspent())
+    assert await table.daemons[1].call("filedispute") == ""
+    await table.begin()
+    await table.mine()
+    assert not any("cannot send" in each for each in table.host.seats[table.id, "bob"].problems)
+
+
+@one_rule_set
+async def test_bulky_junk_waits_behind_the_game_and_is_not_logged_each_time(open_table, caplog):
+    table = await open_table()
+    bob = table.host.seats[table.id, "bob"]
+    feed, fed = bob.feed, []
+    bob.feed = lambda event: (fed.append(len(getattr(event, "message", b""))), feed(event))
+    costly, flood = b"\x0a\x00" * 10_000, 40
+    junk = [costly] * flood + [b"\xff", b"\x0a\x00\x12\x01"]
+    await asyncio.gather(*[table.host.relay.send(table.id, each) for each in junk])
+    await table.begin()
+    assert 0 < fed.count(len(costly)) < flood
+    assert sum("'bob'" in line and "ignoring" in line for line in caplog.messages) == 1
+
+
+@one_rule_set
+@pytest.mark.parametrize(
+    ("field", "value", "complaint"),
+    [("state", "catching-up", "is 'catching-up'"), ("height", 1e999, "does not answer as a GSP")],
+)
+async def test_a_gsp_of_no_use_is_named_until_it_recovers(
+    open_table, monkeypatch, field, value, complaint
+):
+    table = await open_table()
+    call = table.host.gsp.call
+
+    async def garbled(method, params=None):
+        reply = await call(method, params)
+        return {**reply, field: value} if isinstance(reply, dict) else reply
+
+    monkeypatch.setattr("channel.daemon.watcher._PATIENCE_SECONDS", 0)
+    table.host.gsp.call = garbled
+    carol = table.host.sit(table.id, "carol")
+    assert complaint in (await until(lambda: list(table.host.problems)))[0]
+    table.host.gsp.call = call
+    await until(lambda: carol.seat.chain and not list(table.host.problems))
+
+
 async def test_a_player_who_resigns_loses(open_table):
     table = await open_table(wallet_key=True)
     await table.begin()
@@ -231,6 +278,25 @@ async def test_a_bystander_follows_the_game_and_makes_no_move(open_table):
     assert await carol.call("filedispute") == ""
     with pytest.raises(RpcError, match="no game running"):
         await carol.call("shoot", {"row": 0, "column": 0})
+
+
+@one_rule_set
+async def test_a_proof_is_not_sent_again_while_it_is_on_its_way(open_table, monkeypatch):
+    table = await open_table(Policy(first_resend_seconds=0.005, last_resend_seconds=0.005))
+    sent, receipt = [], asyncio.Event()
+
+    async def send(_, message):
+        sent.append(message)
+        await receipt.wait()
+
+    monkeypatch.setattr(table.host.relay, "send", send)
+    seat = table.host.seats[table.id, "alice"]
+    ordering = asyncio.create_task(table.daemons[0].call("setposition", [FLEET_TEXTS[0]]))
+    await seat.until(lambda: seat.seat.resends >= 3)
+    assert len(sent) == 1
+    receipt.set()
+    await ordering
+    await until(lambda: len(sent) > 1)
 
 
 @one_rule_set
