@@ -6,6 +6,7 @@ import os
 import platform
 import re
 import shutil
+import signal
 import sys
 import tempfile
 import time
@@ -47,6 +48,7 @@ _RESULTS = re.compile(r"(?<=<!-- results -->\n).*(?=<!-- end of results -->)", r
 
 def main() -> None:
     args = _arguments()
+    signal.signal(signal.SIGTERM, signal.default_int_handler)  # So that the servers end too.
     peer = Programs(
         args.peer_shipsd, args.peer_channel, (args.peer_relay,) if args.peer_relay else ()
     )

@@ -32,7 +32,6 @@ GAMES = 7
 POLL_SECONDS = 0.0005
 STATED_PEER_TURNS_A_SECOND = 230
 
-_FIRST_SHOT = 4
 # The mover syncs a draft and its signature. A reply that calls for no move is synced by itself.
 _SYNCS_A_TURN = 2.5
 
@@ -95,7 +94,7 @@ def _play(daemons: Sequence[Client]) -> float:
         _state_from(daemon, 1)
     for daemon, fleet in zip(daemons, games.FLEETS, strict=True):
         daemon.notify("setposition", [board_text(fleet)])
-    cells, turn_count = (games.targets(0), games.targets(1)), _FIRST_SHOT
+    cells, turn_count = (games.targets(0), games.targets(1)), games.FIRST_SHOT
     player = _state_from(daemons[0], turn_count)["whoseturn"]
     began = time.perf_counter()
     while (state := _state_from(daemons[player], turn_count))["parsed"]["phase"] == "shoot":
@@ -109,7 +108,7 @@ def _play(daemons: Sequence[Client]) -> float:
     for daemon in daemons:
         winner = _state_from(daemon, turn_count + 1)["parsed"].get("winner")
         expect(winner == player, f"the game ended without its winner, at {state}")
-    return seconds / (turn_count - _FIRST_SHOT)
+    return seconds / (turn_count - games.FIRST_SHOT)
 
 
 def _state_from(daemon: Client, turn_count: int) -> Json:

@@ -19,6 +19,8 @@ NAMES = ("alice", "bob")
 KEYS = (Key(b"\1" * 32), Key(b"\2" * 32))
 ADDRESSES = tuple(key.address(REGTEST) for key in KEYS)
 FLEETS = tuple(random_fleet(random.Random(seed)) for seed in (1, 2))
+FIRST_SHOT = 4
+"""The turn count at which the first shot is due."""
 
 # Xaya Core takes a chain of at most 25 unconfirmed transactions, and of at most 101 kB.
 _MOVES_A_BLOCK = 20
