@@ -138,7 +138,7 @@ class ChannelReferee(Referee, Generic[State]):
 
     async def _rematch(self, chair: Chair) -> Json:
         """Each player of the old game is told of their own seat in the new one, and no other."""
-        game, other = chair.game, chair.other
+        game, other = chair.game, self._opponents_own(chair)
         if game.state != "finished":
             raise Conflict("type", "the game is not finished yet")
         if "rematch" not in chair.private:
@@ -148,12 +148,24 @@ class ChannelReferee(Referee, Generic[State]):
             players = [Entrant({"name": each.name}) for each in (chair, other)]
             again, _ = await self.venue.games.create(Draft(fields, players, referee=self.kind))
             Chair(again, 0).note(owner=chair.notes["owner"])
-            with game.transaction():
-                for old, new in zip((chair, other), again.players, strict=True):
-                    if old == chair or opponent == "friend":
-                        old.tell(rematch={"game": again.id, "player": new.id, "key": new.key})
-                game.amend({"rematch": {"game": again.id, "by": chair.player.id}})
+            _offer_seat(chair, Chair(again, 0), by=chair)
+            if opponent == "friend":
+                _offer_seat(other, Chair(again, 1), by=other.other)
         return {"type": "rematch", **game.describe()["rematch"], **chair.private["rematch"]}
+
+    def _opponents_own(self, chair: Chair) -> Chair:
+        """Two visitors who met in the lobby have a game each, on one channel."""
+        fields, other = chair.game.describe(), chair.other
+        if "sides" not in fields:
+            return other
+        twins = (each.chairs[0] for each in self.live if each.channel_id == fields["channel"])
+        return next((twin for twin in twins if twin.chain_name == other.chain_name), other)
+
+
+def _offer_seat(old: Chair, new: Chair, by: Chair) -> None:
+    with old.game.transaction():
+        old.game.amend({"rematch": {"game": new.game.id, "by": by.player.id}})
+        old.tell(rematch={"game": new.game.id, "player": new.player.id, "key": new.player.key})
 
 
 def _claim(chair: Chair, message: Json) -> Json:

@@ -76,7 +76,14 @@ export function actionBar(match) {
       "div",
       { class: "buttons" },
       button("Keep playing", () => dialog.close()),
-      button("Yes, resign", () => resign(dialog.close()), { class: "danger" }),
+      button(
+        "Yes, resign",
+        () => {
+          dialog.close();
+          resign();
+        },
+        { class: "danger" },
+      ),
     ),
   );
 

@@ -56,7 +56,10 @@ export function placing(match) {
       type: "button",
       class: "ship",
       "aria-describedby": "placing-help",
-      onfocus: () => draw((chosen = ship)),
+      onfocus: () => {
+        chosen = ship;
+        draw();
+      },
       onpointerdown(event) {
         const [x, y] = cellUnder(event);
         [grip, dragged, chosen] = [[x - ship.x, y - ship.y], false, ship];

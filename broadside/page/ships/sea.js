@@ -5,7 +5,7 @@ import { dress, framed, grid } from "../game/grid.js";
 import { cellName, COLUMNS, FLEET_CELLS, marksOf, ROWS, shipsOf, SIDE } from "./fleet.js";
 import { hullPicture, moor } from "./hull.js";
 
-const BRIGHT = 0.5; // From this share of the best chance on, a cell needs dark figures.
+const BRIGHT = 0.475; // From this share of the best chance on, a cell needs dark figures.
 const SHOTS = { x: "hit", m: "miss" };
 
 /** Rounded, but never to a certainty that it is not. */

@@ -20,7 +20,10 @@ function headline(match) {
 function hint(match) {
   let wanted = false;
   let askedFor;
-  const toggle = button("Hint", () => match.onchange((wanted = !wanted)));
+  const toggle = button("Hint", () => {
+    wanted = !wanted;
+    match.onchange();
+  });
   const caption = h("small");
   const legend = (mark, word) =>
     h("span", { class: "key" }, h("i", { class: `cell ${mark}` }), word);
@@ -43,7 +46,11 @@ function hint(match) {
     toggle.setAttribute("aria-pressed", wanted);
     if (asking !== askedFor) {
       [askedFor, part.heat] = [asking, null];
-      const take = (heat) => askedFor === asking && match.onchange((part.heat = heat));
+      const take = (heat) => {
+        if (askedFor !== asking) return;
+        part.heat = heat;
+        match.onchange();
+      };
       if (asking !== undefined)
         match.send({ type: "hint" }).then(take, (error) => match.running && complain(error));
     }

@@ -32,7 +32,11 @@ export function chessBoard({ flipped, order }) {
   function askPromotion(moves) {
     const choice = (move) => {
       const letter = move[3] === "8" ? move[4].toUpperCase() : move[4];
-      return button(piecePicture(letter), () => order(move, promotion.close()), {
+      const promote = () => {
+        promotion.close();
+        order(move);
+      };
+      return button(piecePicture(letter), promote, {
         "aria-label": pieceName(letter),
       });
     };
@@ -51,7 +55,7 @@ export function chessBoard({ flipped, order }) {
   );
   surface.addEventListener("pointermove", (event) => {
     const dragging = event.buttons && pressed && squareAt(event) !== pressed;
-    if (dragging && from !== pressed && movesFrom(pressed).length) draw((from = pressed));
+    if (dragging && from !== pressed && movesFrom(pressed).length) pick(pressed);
   });
   surface.addEventListener("pointerup", (event) => {
     if (pressed && from === pressed && squareAt(event) !== pressed) pick(squareAt(event));

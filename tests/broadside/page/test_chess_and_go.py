@@ -59,7 +59,8 @@ async def test_chess_with_a_promotion_a_chat_and_a_draw(browser, server, tmp_pat
     await eve.reads("A draw · agreement")
     assert "bxa8=N" in await verified_record(ada, tmp_path)
     await ada.press("Rematch")
-    await ada.sees("The channel is open")
+    await eve.press("Accept the rematch")
+    await eve.reads("Your move")
     assert ada.faults == eve.faults == []
 
 
