@@ -36,11 +36,11 @@ class Table:
         return self._seats[0].best
 
     def play(self) -> Iterator[Proof[Board]]:
-        """The whole game, giving the proof after each answered shot."""
+        """The whole game, giving each shot and its reply as the replier's proof has them."""
         cells = targets(0), targets(1)
         while (board := self.proof.last.state).phase is Phase.SHOOT:
             self._feed(board.turn, events.Order(Shoot(next(cells[board.turn]))))
-            yield self.proof
+            yield self._seats[1 - board.turn].best
         expect(all(seat.best.last.state.winner in (0, 1) for seat in self._seats), "nobody won")
 
     def _feed(self, player: int, event: events.Event) -> None:
@@ -61,8 +61,8 @@ def seconds_a_turn(bench: Bench) -> float:
     meta = Metadata(tuple(map(Participant, NAMES, ADDRESSES)), secrets.token_bytes(32))
     table = Table(Pairing(bench.rules, REGTEST, secrets.token_hex(32), meta))
     first, began = table.proof.turn_count, time.perf_counter()
-    *_, last = table.play()
-    return (time.perf_counter() - began) / (last.turn_count - first)
+    deque(table.play(), maxlen=0)
+    return (time.perf_counter() - began) / (table.proof.turn_count - first)
 
 
 def measure(bench: Bench) -> Iterator[Row]:

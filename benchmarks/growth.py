@@ -4,6 +4,7 @@ import time
 import timeit
 from collections.abc import Callable, Iterator, Sequence
 from pathlib import Path
+from statistics import median
 from typing import NamedTuple
 
 from benchmarks.games import ADDRESSES
@@ -18,7 +19,7 @@ from ships.chain import ships_game
 from ships.rules import DECLARATION
 
 SIZE = 100_000
-BATCHES, BLOCKS_A_BATCH, GAMES_A_BLOCK = 40, 10, 5
+TIMED_BLOCKS, GAMES_A_BLOCK = 1000, 5
 
 _FILLING_GAMES_A_BLOCK = 200
 
@@ -34,7 +35,7 @@ def measure(bench: Bench) -> Iterator[Row]:
     size, target = bench.scaled(SIZE, least=20), Target(1.5)
     for kind, (_, query) in _GROWTH.items():
         small, large = (
-            in_new_process(_cost, bench.directory(), kind, count, bench.scaled(BATCHES))
+            in_new_process(_cost, bench.directory(), kind, count, bench.scaled(TIMED_BLOCKS))
             for count in (size // 10, size)
         )
         work, name = f"GSP at {size:,} {kind}", f"at {size // 10:,}"
@@ -44,30 +45,25 @@ def measure(bench: Bench) -> Iterator[Row]:
             yield Row(f"… a page of `{query}`", large.page, small.page, name)
 
 
-def _cost(directory: Path, kind: str, size: int, batches: int) -> Cost:
+def _cost(directory: Path, kind: str, size: int, blocks: int) -> Cost:
     grow, query = _GROWTH[kind]
     game = ships_game(DECLARATION, REGTEST)  # Its games end without a signature to recover.
     with LocalChain(game, directory / "state.sqlite", check=False) as chain:
         grow(chain, size)
-        block = min(_time_blocks(chain) for _ in range(batches))
-        memory, games = resident_bytes(), batches * BLOCKS_A_BATCH * GAMES_A_BLOCK
+        block = median(_time_block(chain) for _ in range(blocks))
+        memory, games = resident_bytes(), blocks * GAMES_A_BLOCK
         expect(chain.query("getplayer", "winner")["won"] == games, "a game was not counted")
         if query == "getlobby":
             chain.mine(chain.move("host", create_move(ADDRESSES[0])) for _ in range(size))
-        page = query and min(timeit.repeat(lambda: chain.query(query), number=1, repeat=50))
+        page = query and min(timeit.repeat(lambda: chain.query(query), number=1, repeat=500))
         return Cost(block, memory, page)
 
 
-def _time_blocks(chain: LocalChain) -> float:
-    names = ("winner", "loser")
-    blocks = [
-        [move for _ in range(GAMES_A_BLOCK) for move in _game(chain, names)]
-        for _ in range(BLOCKS_A_BATCH)
-    ]
+def _time_block(chain: LocalChain) -> float:
+    moves = [move for _ in range(GAMES_A_BLOCK) for move in _game(chain, ("winner", "loser"))]
     began = time.perf_counter()
-    for moves in blocks:
-        chain.mine(moves)
-    return (time.perf_counter() - began) / BLOCKS_A_BATCH
+    chain.mine(moves)
+    return time.perf_counter() - began
 
 
 def _game(chain: LocalChain, names: Sequence[str]) -> list[Move]:
