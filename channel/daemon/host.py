@@ -11,16 +11,16 @@ from typing import Generic
 
 from channel.daemon.checks import wallet_problems
 from channel.daemon.driver import SeatDriver
+from channel.daemon.intake import listen
 from channel.daemon.problems import Problems
 from channel.daemon.wallet import Wallet
 from channel.daemon.watcher import ChainWatcher
 from channel.engine import Engine, Policy
-from channel.engine.events import MessageReceived, RelayConnected
 from channel.journal import Journal, default_datadir
 from channel.keeper import Keeper
 from channel.keys import Network
 from channel.player import Player
-from channel.relay import Connected, Transport, open_transport
+from channel.relay import Transport, open_transport
 from channel.rules import State
 from gsp import SetupError
 from gsp.rpc_client import RpcClient
@@ -86,7 +86,7 @@ class Host(Generic[State]):
         self._watcher.add(driver)
         tasks = self._tasks[driver] = []
         if self.relay is not None:
-            tasks.append(asyncio.create_task(_listen(driver, self.relay)))
+            tasks.append(asyncio.create_task(listen(driver, self.relay)))
         if self.engine.policy.signs:
             tasks.append(asyncio.create_task(_check_wallet(driver, self.wallet)))
         return driver
@@ -144,11 +144,6 @@ async def running_host(
         host = Host(Engine(player, network, settings.policy), journal, wallet, gsp, relay, tower)
         stack.push_async_callback(host.close)
         yield host
-
-
-async def _listen(driver: SeatDriver[State], relay: Transport) -> None:
-    async for item in relay.listen(driver.seat.channel_id):
-        driver.feed(RelayConnected() if isinstance(item, Connected) else MessageReceived(item))
 
 
 async def _check_wallet(driver: SeatDriver[State], wallet: Wallet) -> None:
