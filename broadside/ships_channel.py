@@ -58,6 +58,9 @@ async def _serve(args: argparse.Namespace) -> None:
 
 
 async def _narrate(driver: SeatDriver[Board], address: str | None) -> None:
+    await driver.until(lambda: driver.seat.chain)
+    if driver.seat.channel is None:
+        _log.warning("the channel is not on chain: it is unconfirmed, closed, or has another id")
     await driver.until(lambda: driver.seat.me is not None or driver.buried)
     channel, me = driver.seat.channel, driver.seat.me
     if channel is not None and me is not None:

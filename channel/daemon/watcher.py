@@ -1,6 +1,7 @@
 """Follows the chain for any number of seats, over one connection to the GSP."""
 
 import asyncio
+import time
 from collections.abc import Sequence
 from typing import Generic
 
@@ -22,7 +23,8 @@ from gsp.rpc_client import RpcClient, RpcUnavailable
 _BATCH = 100
 _RETRY_SECONDS = 0.5
 _SYNC_POLL_SECONDS = 0.05
-_GARBAGE = (AttributeError, DecodeError, KeyError, Malformed, TypeError, ValueError)
+_PATIENCE_SECONDS = 2.0
+_GARBAGE = (AttributeError, DecodeError, KeyError, Malformed, OverflowError, TypeError, ValueError)
 
 
 class _Syncing(Exception):
@@ -65,24 +67,41 @@ class ChainWatcher(Generic[State]):
                 if not self._met:
                     raise
                 self._problems.report("GSP", str(error))
-            except (RpcUnavailable, RpcError) as error:
+            except RpcUnavailable as error:
                 self._problems.report("GSP", f"cannot follow the chain, and will retry: {error}")
+            except RpcError as error:
+                self._problems.report("GSP", f"{self._gsp.name} refused: {error}. Is it a GSP?")
             except _GARBAGE:
                 self._problems.report("GSP", f"{self._gsp.name} does not answer as a GSP does")
             await asyncio.sleep(_RETRY_SECONDS)
 
     async def _follow(self) -> None:
         tip = (await self._gsp.call("getnullstate")).get("blockhash", "")
-        self._problems.clear("GSP")
         while True:
             self._newcomer.clear()
             try:
                 await self._look([each for each in self._drivers if _needs_look(each, tip)])
             except _Syncing:
-                await asyncio.sleep(_SYNC_POLL_SECONDS)
-                tip = (await self._gsp.call("getnullstate")).get("blockhash", "")
+                tip = await self._synced_tip()
             else:
+                self._problems.clear("GSP")
                 tip = await self._next_tip(tip)
+
+    async def _synced_tip(self) -> str:
+        """Waits for the GSP to catch up, and says so if that takes more than a moment."""
+        patient_until = time.monotonic() + _PATIENCE_SECONDS
+        while True:
+            patient = time.monotonic() < patient_until
+            await asyncio.sleep(_SYNC_POLL_SECONDS if patient else _RETRY_SECONDS)
+            status = await self._gsp.call("getnullstate")
+            if status["state"] == "up-to-date":
+                return str(status["blockhash"])
+            if not patient:
+                self._problems.report(
+                    "GSP",
+                    f"{self._gsp.name} is {status['state']!r:.40}, so a dispute would go unseen. "
+                    "Let it catch up, and check that its node runs.",
+                )
 
     async def _next_tip(self, tip: str) -> str:
         """Returns after a block, after a few seconds without one, or when a seat is added."""

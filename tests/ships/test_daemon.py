@@ -241,6 +241,7 @@ async def test_a_gsp_of_no_use_is_named_until_it_recovers(
     open_table, monkeypatch, field, value, complaint
 ):
     table = await open_table()
+    await until(lambda: all(each.seat.chain for each in table.host.seats.values()))
     call = table.host.gsp.call
 
     async def garbled(method, params=None):
