@@ -25,6 +25,7 @@ _log = logging.getLogger(__name__)
 WATCHED = "watched"
 """The note that marks a game which a restarted server must take up."""
 _RECHECK_SECONDS = 3.0
+_CATCH_UP_SECONDS = 10.0
 _INVITATION_SECONDS = 24 * 3600
 
 
@@ -76,6 +77,14 @@ class LiveGame(Generic[State]):
         if (seat := self.seats.get(chair)) is None or seat not in self.playing:
             raise Conflict("type", "the channel is not open yet. Wait for its block.")
         return seat
+
+    async def let_seat_catch_up(self, chair: Chair) -> None:
+        """A move is published once one seat has it, and a quick reply may outrun the relay."""
+        if (seat := self.seats.get(chair)) is not None:
+            published = self.mirror.turn_count
+            with contextlib.suppress(TimeoutError):
+                async with asyncio.timeout(_CATCH_UP_SECONDS):
+                    await seat.until(lambda: _has_seen(seat, published))
 
     def wake(self) -> None:
         self._news.set()
@@ -257,6 +266,11 @@ class LiveGame(Generic[State]):
             self.say(line)
             self.game.remember({"closed_at": self.height})
             self.game.change(GameChange({"chain": chain}, [each.player.id for each in winners]))
+
+
+def _has_seen(seat: SeatDriver[State], turn_count: int) -> bool:
+    best = seat.seat.best
+    return seat.seat.chain is not None and (best is None or best.turn_count >= turn_count)
 
 
 async def _next_change(seat: SeatDriver[State]) -> None:

@@ -30,6 +30,8 @@ class Mirror(Generic[State]):
         self._rules = plugin.host.journal.rules
         self._hashes = [game.tree.snapshot(n)["state_hash"] for n in range(1, game.next_order)]
         self._copied: object = None
+        self.turn_count = 0
+        """Of the last state that was published."""
         self._recent: deque[Json] = deque(maxlen=_RECENT_ACTIONS)
 
     def event(self, order: int) -> Json | None:
@@ -49,6 +51,7 @@ class Mirror(Generic[State]):
         with self._game.transaction():
             self._copy(pairing.opening, history, _shared_length(self._hashes, hashes))
         self._hashes, self._copied = hashes, match.best
+        self.turn_count = match.best.turn_count
 
     def _copy(self, opening: State, history: list[PastMove], kept: int) -> None:
         game = self._game

@@ -102,9 +102,11 @@ class ChannelReferee(Referee, Generic[State]):
         return reply
 
     async def _play(self, chair: Chair, message: Json) -> Json:
-        if message["type"] != "chat" or chair.game.id not in self.venue.live:
-            chair.game.require("setup", "active")
-        live = self.venue.live[chair.game.id]
+        if live := self.venue.live.get(chair.game.id):
+            live.catch_up()
+            await live.let_seat_catch_up(chair)
+        if live is None or (chair.game.state == "finished" and message["type"] != "chat"):
+            raise Conflict("type", "the game is finished")
         try:
             match message["type"]:
                 case "action":

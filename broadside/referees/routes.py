@@ -6,7 +6,7 @@ from typing import Any
 
 from aiohttp import web
 
-from broadside.api import Game, Route, operation
+from broadside.api import Conflict, Game, Route, operation
 from broadside.api.context import SITE, game_of, respond
 from broadside.api.wire import Json, NotFound
 from broadside.referees.plugin import LISTED
@@ -42,12 +42,13 @@ def lobby_routes(referees: Mapping[str, ChannelReferee[Any]]) -> list[Route]:
 
 
 _RECORD = operation("A finished game's PGN or SGF", {"type": "string"}, media_type="text/plain")
+_RECORD["responses"]["409"] = _RECORD["responses"]["404"] | {"description": "It has none yet."}
 
 
 async def get_record(request: web.Request) -> web.Response:
     game = game_of(request)
     if (record := game.memo.get("record")) is None:
-        raise NotFound("game_id", "only a finished game of chess or Go has a record")
+        raise Conflict("game_id", "only a finished game of chess or Go has a record")
     disposition = f'attachment; filename="{game.describe()["record"]}"'
     return web.Response(text=record, headers={"Content-Disposition": disposition})
 

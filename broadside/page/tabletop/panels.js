@@ -12,7 +12,7 @@ function clock(match, side) {
     running && match.running ? countdown(at + seconds) : h("span", {}, clockText(seconds));
   const perMove = running && match.running && game !== null && move < game;
   return [
-    perMove && h("small", {}, "this move ", time(move)),
+    perMove && h("small", {}, "move ", time(move)),
     h("strong", { class: "clock" }, time(game ?? move)),
   ];
 }

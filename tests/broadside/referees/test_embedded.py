@@ -47,7 +47,6 @@ async def test_actions_are_the_signed_moves_across_a_restart(tmp_path):
     async with refereeing(tmp_path, rules=DECLARATION) as client:
         for seat in seats.values():
             seat.client = client
-        await until(lambda: all(live.playing for live in client.venue.live.values()))
         for cell in SHIP_CELLS[1:]:
             await ada.shooter()
             await winner.shoot(cell)
@@ -67,6 +66,18 @@ async def test_actions_are_the_signed_moves_across_a_restart(tmp_path):
         await until(lambda: not client.venue.live)
     async with refereeing(tmp_path, rules=DECLARATION) as client:
         assert not client.venue.live
+
+
+async def test_a_reply_may_be_sent_as_soon_as_a_move_is_published(client):
+    pytest.importorskip("tabletop")
+    white = await Seat.create(client, referee="chess", terms={"colour": "white"})
+    black = await white.friend()
+    await white.reaches("playing")
+    game = client.venue.games.find(white.table.game["id"])
+    for number, text in enumerate(["f3", "e5", "g4", "Qh4#"]):
+        move = {"type": "action", "action": {"type": "move", "text": text}}
+        await client.venue.games.receive(game, game.players[number % 2], move)
+    assert (await white.reaches("settled"))["game"]["winners"] == [black.id]
 
 
 async def test_the_creator_and_spectators_learn_nothing_of_the_friends_fleet(client):
