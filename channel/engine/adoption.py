@@ -70,6 +70,8 @@ def _hold(work: Work[State], reinit: bytes, data: bytes) -> None:
 
 def see_chain(work: Work[State], view: ChainView) -> None:
     before = work.seat.channel
+    if work.seat.chain is None and work.seat.record.matches:
+        work.seat = work.seat._replace(listening_until=work.now + work.setup.policy.resume_seconds)
     work.seat = work.seat._replace(chain=view, gone_at=_gone_at(work, view))
     if view.channel != before:
         _see_channel(work, before, view.channel)

@@ -128,6 +128,9 @@ def _dispute_silence(work: Work[State], standing: _Standing[State], me: int) -> 
         return
     if proof is None or standing.disputed == me or match.best.last.turn == me:
         return
+    if work.now < work.seat.listening_until:
+        work.wake_by(work.seat.listening_until)
+        return
     later = proof.turn_count > standing.on_chain.turn_count
     if standing.dispute_height is None:
         if later or proof.last.state == standing.on_chain.last.state:

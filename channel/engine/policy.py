@@ -14,6 +14,8 @@ class Policy(NamedTuple):
     """How much of a dispute's time our player gets, before a move is picked for them."""
     concede_seconds: float = 2.0
     """How long a loser has to concede, before the winning state goes on chain."""
+    resume_seconds: float = 1.0
+    """How long a resumed seat listens to the relay, before it takes the opponent for silent."""
     first_resend_seconds: float = 1.0
     last_resend_seconds: float = 30.0
     burial_blocks: int = 12

@@ -94,6 +94,8 @@ class Seat(NamedTuple, Generic[State]):
     """The chain's proof, while the channel is joined."""
     gone_at: int | None = None
     """The height at which the channel was found closed."""
+    listening_until: float = 0.0
+    """Until then, the relay may still bring a move that was made while we were away."""
 
     held: tuple[tuple[bytes, bytes], ...] = ()
     """(reinit, message), for reinits that the chain has not shown yet."""

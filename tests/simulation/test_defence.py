@@ -68,6 +68,19 @@ def test_a_move_heard_before_the_chain_is_seen_is_not_old(duel):
     assert duel.pending() == [("d", duel.board.turn_count)]
 
 
+@pytest.mark.parametrize("answered", [True, False])
+def test_after_a_long_absence_the_relay_is_heard_before_a_dispute(duel, answered):
+    shot = duel.shoot(SHIPS[0])
+    duel.daemon.stop()
+    duel.mine(7)
+    duel.daemon.start()
+    duel.settle()
+    if answered:
+        duel.say(duel.line(HIT))
+    duel.world.pass_time(2)
+    assert duel.pending() == ([] if answered else [("d", shot.state.turn_count)])
+
+
 def test_silence_is_counted_from_the_tip_that_a_reorg_leaves(duel):
     duel.mine(4)
     duel.shoot(SHIPS[0])
