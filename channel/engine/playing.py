@@ -1,7 +1,9 @@
 """Making our own moves: the player decides, the draft is signed, the proof grows."""
 
+from itertools import pairwise
+
 from channel.engine.adoption import adopt
-from channel.engine.effects import Notice
+from channel.engine.effects import Advanced, Notice
 from channel.engine.events import Signed
 from channel.engine.seat import Draft, Match
 from channel.engine.work import Work
@@ -108,5 +110,10 @@ def _complete(
 ) -> None:
     assert draft.base.last.turn is not None
     step = draft.step._replace(signatures={draft.base.last.turn: signature})
+    if draft.base.last.state != match.best.last.state:
+        # The chain showed a fork meanwhile. Our move overtakes it, so the history goes back too.
+        for before, each in pairwise(draft.base.steps):
+            assert before.turn is not None
+            work.effects.append(Advanced(match.pairing.meta.reinit, before.turn, each))
     adopt(work, match, shortest(match.pairing, (*draft.base.steps, step)))
     work.seat = work.seat._replace(unsent=True)

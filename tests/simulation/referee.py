@@ -23,6 +23,8 @@ class Referee:
         """(name, reinit)"""
         self._signed = defaultdict(dict)
         """For each honest (name, reinit), the state that it signed at each turn count."""
+        self._begun = set()
+        """Each honest (name, reinit) that signed a state while the channel was open."""
         self._latest = {}
         """For each honest (name, reinit), the highest proof that it has published."""
         self._endings = defaultdict(list)
@@ -78,6 +80,8 @@ class Referee:
             raise Broken(f"the state of turn {count} left {daemon.name} before it was synced")
         if count not in signed:
             signed[count] = state
+            if self._world.node.channel is not None:
+                self._begun.add((daemon.name, position.pairing.meta.reinit))
             self._world.table.check_signed(position, state)
             self.note_ending(position.pairing, state)
 
@@ -104,7 +108,7 @@ class Referee:
         seat = name, pairing.meta.reinit
         if result is not None and result["winner"] == me:
             return f"won: {result['reason']}"
-        if result is not None and result["reason"] == "cancelled" and not self._signed[seat]:
+        if result is not None and result["reason"] == "cancelled" and seat not in self._begun:
             return "cancelled"
         if result is not None and seat in self.resigned:
             return "resigned"

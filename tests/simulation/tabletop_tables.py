@@ -23,8 +23,8 @@ class _TabletopTable(Table):
         self._slowness = rng.choice((0, 0.3, 0.6))
         self._verdicts = set()
         """That an honest player signed."""
-        self._shown = {}
-        """The first state that an honest person was shown, by player and turn count."""
+        self._pondered = {}
+        """The state that an honest person has seen and not yet answered, by player and turn."""
 
     def chain_game(self):
         """The real rules. The simulation's one move to join stands for accept and confirm."""
@@ -44,9 +44,11 @@ class _TabletopTable(Table):
 
     def order(self, position):
         table = position.state
-        self._shown.setdefault((position.me, table.turns), table)
-        thinking = self.rng.random() < self._slowness
-        return None if table.verdict or thinking else self._choose(table)
+        if table.verdict or self.rng.random() < self._slowness:
+            self._pondered.setdefault((position.me, table.turns), table)
+            return None
+        self._pondered.pop((position.me, table.turns), None)
+        return self._choose(table)
 
     def _choose(self, table):
         late = table.turns >= self._length
@@ -87,7 +89,7 @@ class _TabletopTable(Table):
 
     def check_signed(self, position, state):
         self._verdicts.add(state.verdict)
-        shown = self._shown.get((position.me, state.turns - 1))
+        shown = self._pondered.get((position.me, state.turns - 1))
         before = position.proof.steps[-2].state if position.state == state else position.state
         exposes = state.verdict and state.verdict.ending is Ending.DOUBLE_SIGNING
         if shown not in (None, before) and before.turns == shown.turns and not exposes:
