@@ -141,9 +141,14 @@ class Referee:
 
     def _padded_out(self, seat, me, result):
         """We had answered a padded state from the chain, and no encoding of the answer fits."""
-        channel, links = self._last_channel, (self._latest_at_close or self._latest).get(seat)
+        channel = self._last_channel
         stored = wire.read_stored(self._rules, channel.proof)[-1]
-        if links is None or self._count(links[-1]) <= self._count(stored):
+        # An answer that does not fit shows only on the relay, after a restart maybe too late.
+        proofs = [
+            known[seat] for known in (self._latest_at_close or {}, self._latest) if seat in known
+        ]
+        links = next((each for each in proofs if self._count(each[-1]) > self._count(stored)), None)
+        if links is None:
             return False
         first = links[0]
         if self._rules.whose_turn(stored.state) != me or first.data not in self._on_chain[seat[1]]:
