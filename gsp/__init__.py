@@ -10,6 +10,7 @@ if TYPE_CHECKING:
     from gsp.flags import FlagParser
     from gsp.game import Block, Game, Move, Query
     from gsp.jsontext import Json
+    from gsp.rpc_client import RpcClient
     from gsp.service import run_gsp, running_gsp
     from gsp.settings import Settings, gsp_flags, settings_from_flags
     from gsp.storage import Database
@@ -22,6 +23,7 @@ __all__ = [
     "Json",
     "Move",
     "Query",
+    "RpcClient",
     "RpcError",
     "Settings",
     "SetupError",
@@ -32,4 +34,4 @@ __all__ = [
 ]
 
 if not TYPE_CHECKING:
-    __getattr__ = lazy_exports(__name__, "jsontext", "game", "settings", "service")
+    __getattr__ = lazy_exports(__name__, "jsontext", "game", "settings", "rpc_client", "service")

@@ -2,6 +2,7 @@
 
 import collections
 import contextlib
+import importlib
 import os
 import re
 import signal
@@ -100,3 +101,11 @@ def test_the_guide_to_a_real_node_ends_in_a_result(node, tmp_path):
             with contextlib.suppress(ProcessLookupError):
                 os.killpg(shell.pid, signal.SIGKILL)
     assert re.search(r"bob\W+1\W+0", (tmp_path / "output").read_text())
+
+
+@pytest.mark.parametrize("path", PAGES, ids=lambda path: path.name)
+def test_examples_import_public_names_only(path):
+    ours = r"^from ((?:broadside|channel|gsp|regtest|ships|tabletop)\S*) import (.*)"
+    for module, names in re.findall(ours, path.read_text(), re.MULTILINE):
+        assert "." not in module or module == "gsp.testing"
+        assert set(names.split(", ")) <= set(importlib.import_module(module).__all__)

@@ -1,19 +1,15 @@
 """The code in the guide to writing a GSP."""
 
-import re
-from pathlib import Path
-
 import pytest
 
 import gsp as package
+from tests.support.docs import code_blocks
 from tests.support.waiting import until
-
-GUIDE = Path(__file__).parents[2] / "docs" / "writing-a-gsp.md"
 
 
 async def test_the_example_passes_its_own_test_and_follows_a_node(gsp, node):
     names = {"__name__": "hill"}
-    for code in re.findall(r"```python\n(.*?)```", GUIDE.read_text(), re.DOTALL):
+    for code in code_blocks("writing-a-gsp"):
         exec(code, names)
     node.game_id = "hill"
     node.mine(ann="climb")

@@ -1,9 +1,7 @@
 import os
-import re
 import signal
 import subprocess
 import sys
-from pathlib import Path
 
 import pytest
 
@@ -12,8 +10,9 @@ from regtest.harness.expecting import expect
 from regtest.scenarios.catalogue import SCENARIOS
 from regtest.scenarios.ships import scripts
 from tests.support.commands import running
+from tests.support.docs import code_blocks, page
 
-GUIDE = (Path(__file__).parents[2] / "docs" / "scenarios.md").read_text()
+GUIDE = page("scenarios")
 
 
 def test_the_list_and_the_guide_have_every_scenario(capsys):
@@ -24,7 +23,7 @@ def test_the_list_and_the_guide_have_every_scenario(capsys):
 
 
 def test_the_example_in_the_guide_runs(capsys):
-    [example] = re.findall(r"```python\n(.*?)```", GUIDE, re.DOTALL)
+    [example] = code_blocks("scenarios")
     exec(example, {"__name__": "example"})
     assert "The GSP says: alice won (timeout)" in capsys.readouterr().out
 

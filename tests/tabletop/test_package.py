@@ -2,11 +2,9 @@
 
 import ast
 import asyncio
-import re
 import subprocess
 import sys
 import tomllib
-from pathlib import Path
 
 import pytest
 from rich.console import Console
@@ -22,15 +20,15 @@ from tabletop import verify_records
 from tabletop.chain import PINNED
 from tabletop.go_board import marking
 from tabletop.view import show_table
+from tests.support.docs import ROOT, code_blocks
 from tests.support.tabletop import Game
 from tests.support.waiting import free_port, until
 
-ROOT = Path(__file__).parents[2]
 OURS = {"broadside", "channel", "gsp", "regtest", "ships"}
 
 
-def example(page):
-    return "\n".join(re.findall(r"```python\n(.*?)```", (ROOT / "docs" / page).read_text(), re.S))
+def example(name):
+    return "\n".join(code_blocks(name))
 
 
 def framework_imports(code):
@@ -122,11 +120,11 @@ def test_the_go_board_shows_the_last_stone_the_dead_and_the_territory():
 
 
 def test_the_tutorial_runs_on_public_names_in_about_100_lines():
-    code = example("tutorial.md")
+    code = example("tutorial")
     assert set(framework_imports(code)) <= public(gsp, channel, regtest)
     assert len(code.splitlines()) <= 120
     exec(code, {})
 
 
 def test_the_example_of_the_api_runs():
-    exec(example("tabletop-api.md"), {})
+    exec(example("tabletop-api"), {})

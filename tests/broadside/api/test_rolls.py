@@ -1,7 +1,5 @@
 import copy
-import re
 from collections import Counter
-from pathlib import Path
 
 import pytest
 
@@ -9,8 +7,8 @@ from broadside.api import dice
 from broadside.api.limits import MAX_DRAWS
 from broadside.api.wire import Refusal
 from tests.support.api import ServerProcess, Sse, move
+from tests.support.docs import code_blocks
 
-MANUAL = Path(__file__).parents[3] / "docs" / "game-api.md"
 WIDE = ["[1-1000000000000]"]
 
 
@@ -25,7 +23,7 @@ def roll(*request):
 def manual():
     """Everything that the manual's Python examples define."""
     names = {}
-    for block in re.findall(r"```python\n(.*?)```", MANUAL.read_text(), re.DOTALL):
+    for block in code_blocks("game-api"):
         exec(block, names)
     return names
 

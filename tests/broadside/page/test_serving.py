@@ -14,9 +14,9 @@ import pytest
 from broadside import page
 from tests.support.api import Client, ServerProcess, Sse, serving
 from tests.support.browser import Visitor
+from tests.support.docs import code_blocks
 from tests.support.waiting import free_port, wait_for
 
-MANUAL = Path(__file__).parents[3] / "docs" / "browser.md"
 SOURCES = [path.read_text() for path in Path(page.__file__).parent.glob("*/*.js")]
 
 
@@ -44,7 +44,7 @@ def manuals_proxy(folder, port, upstream):
     files = "-addext subjectAltName=IP:127.0.0.1 -keyout privkey.pem -out fullchain.pem"
     command = ["openssl", *certificate.split(), *files.split()]
     subprocess.run(command, cwd=folder, check=True, capture_output=True)
-    site = re.search(r"```nginx\n(.*?)```", MANUAL.read_text(), re.DOTALL)[1]
+    [site] = code_blocks("browser", "nginx")
     site = site.replace("listen 443", f"listen 127.0.0.1:{port}").replace(":8080", f":{upstream}")
     site = site.replace("/etc/ssl/example.org", str(folder))
     kinds = ("client_body", "proxy", "fastcgi", "uwsgi", "scgi")

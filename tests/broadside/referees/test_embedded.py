@@ -4,9 +4,7 @@ import asyncio
 import base64
 import hashlib
 import json
-import re
 import time
-from pathlib import Path
 
 import pytest
 
@@ -15,10 +13,9 @@ from broadside.referees.pace import Miner
 from channel.keys import REGTEST, recover_address
 from ships.rules import DECLARATION
 from tests.support.api import Sse
+from tests.support.docs import code_blocks
 from tests.support.referees import FLEET, SHIP_CELLS, Seat, refereeing
 from tests.support.waiting import until
-
-MANUAL = Path(__file__).parents[3] / "docs" / "game-api.md"
 
 
 @pytest.fixture
@@ -29,7 +26,7 @@ async def client(tmp_path):
 
 async def test_the_manuals_game_against_the_bot(client):
     examples = {}
-    for code in re.findall(r"```python\n(.*?)```", MANUAL.read_text(), re.DOTALL):
+    for code in code_blocks("game-api"):
         exec(code, examples)
     chain = await asyncio.to_thread(examples["play_the_bot"], client.url)
     assert (chain["phase"], len(chain["txid"])) == ("settled", 64)

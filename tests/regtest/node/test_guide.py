@@ -1,13 +1,13 @@
 import re
-from pathlib import Path
 
 from regtest.node.calls import METHODS
+from tests.support.docs import code_blocks, page
 
-GUIDE = (Path(__file__).parents[3] / "docs" / "node.md").read_text()
+GUIDE = page("node")
 
 
 def test_the_example_runs():
-    [example] = re.findall(r"```python\n(.*?)```", GUIDE, re.DOTALL)
+    [example] = code_blocks("node")
     exec(example, {})
 
 
