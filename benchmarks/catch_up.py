@@ -5,6 +5,7 @@ import time
 from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
+from itertools import pairwise
 from typing import NamedTuple
 
 import zmq
@@ -105,14 +106,15 @@ def _stopwatch(node: Client) -> Iterator[Callable[[], float]]:
 
 
 def _read_blocks(node: Client) -> float:
-    """The least that any GSP must do: ask for every block, and receive it."""
+    """The least that any GSP must do: ask for every block at once, and receive it."""
     height, tip = node.call("getblockcount"), node.call("getbestblockhash")
-    ends = [node.call("getblockhash", each) for each in range(0, height, 1000)]
+    starts = [node.call("getblockhash", each) for each in range(0, height, 1000)]
     with _subscriber(node) as subscriber:
         began = time.perf_counter()
-        for start, end in zip(ends, [*ends[1:], tip], strict=True):
-            for _ in range(node.call("game_sendupdates", "xs", start, end)["steps"]["attach"]):
-                payload = subscriber.recv_multipart()[1]
+        for start, end in pairwise([*starts, tip]):
+            node.call("game_sendupdates", "xs", start, end)
+        for _ in range(height):
+            payload = subscriber.recv_multipart()[1]
         seconds = time.perf_counter() - began
     expect(json.loads(payload)["block"]["hash"] == tip, "the subscriber missed a block")
     return seconds
