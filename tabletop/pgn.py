@@ -12,7 +12,7 @@ from tabletop.terms import CHESS
 
 _TOKEN = re.compile(
     r"""
-    \[\s*(?P<tag>\w+)\s*"(?P<value>(?:[^\\\n]|\\.)*?)"\s*\](?=\s*(?:$|\[\s*\w+\s*"|[1*{]))
+    \[\s*(?P<tag>\w+)\s*"(?P<value>(?:[^\\\n]|\\.)*?)"\s*\](?=\s*(?:$|\[\s*\w+\s*"|[\w*{;]))
     | \{(?P<comment>[^}]*)\}
     | ;.* | ^%.* | \$\d+ | e\.p\. | [!?.…]+
     | (?P<result>1-0|0-1|1/2-1/2|½-½|\*)
@@ -69,6 +69,7 @@ class _Game:
         self.depth = 0
         self._lines: list[Line] = []
         self._position: chess.Board | None = None
+        self._place = "the tags"
 
     @property
     def has_moves(self) -> bool:
@@ -83,18 +84,14 @@ class _Game:
             self.depth += 1 if token["bracket"] == "(" else -1
             if self.depth < 0:
                 raise BadRecord(f"a ) after {self._place} closes no variation")
+        elif token["word"] in ("[", "]", "{", "}"):
+            raise BadRecord(f"a tag or a comment after {self._place} is damaged or not closed")
         elif token["comment"] and not self.depth:
             add_notes(self._lines, token["comment"], self._place)
         elif token["word"] and not self.depth and not _JUDGEMENT.fullmatch(token["word"]):
             self._move(token["word"])
 
-    @property
-    def _place(self) -> str:
-        return next((line.label for line in reversed(self._lines) if line.move), "the tags")
-
     def _move(self, word: str) -> None:
-        if word in "[]{}":
-            raise BadRecord(f"a tag or a comment after {self._place} is damaged or not closed")
         position = self._position = self._position or self._start()
         label = f"move {position.fullmove_number}{'.' if position.turn else '...'} {quoted(word)}"
         try:
@@ -108,6 +105,7 @@ class _Game:
         if not move:
             raise BadRecord(f"{label} is illegal: a player cannot pass")
         self._lines.append(Line(label, move.uci()))
+        self._place = label
         position.push(move)
 
     def _start(self) -> chess.Board:
@@ -128,8 +126,10 @@ class _Game:
             raise BadRecord(f"a variation after {self._place} is not closed")
         if not self.facts and not self.has_moves:
             raise BadRecord("it has a result, but neither tags nor moves")
+        if result is None and not self.has_moves:
+            raise BadRecord("it is cut short: it has tags, but neither moves nor a result")
         position = self._position or self._start()
-        stated = self.facts.get("Result", result or "*").replace("½", "1/2")
+        stated = self.facts.get("Result", "").strip("? ").replace("½", "1/2") or result or "*"
         if result not in (None, stated):
             raise BadRecord(f"the moves end in {result}, but the Result tag is {quoted(stated)}")
         if not any(position.legal_moves) and stated not in ("*", position.result()):

@@ -16,6 +16,7 @@ SEAL_TOPIC = "record"
 WRITERS_WORD = ("Date", "WhiteElo", "BlackElo", "RuledInBlock", "SealedBy")
 """The facts that do not follow from the signed turns. The seal covers them with the others."""
 
+_FIRST_HEADER = 27
 _SGF_REASONS = {Ending.RESIGNATION: "R", Ending.TIME: "T"}
 _PGN_TERMINATIONS = {
     Ending.TIME: "time forfeit",
@@ -85,4 +86,6 @@ def sealed_data(derived: Mapping[str, str], facts: Mapping[str, str], table: Tab
 
 
 def signature_text(signature: bytes) -> str:
-    return base64.b64encode(signature).decode()
+    """One spelling for each, though the chain reads only three bits of the first byte."""
+    header = _FIRST_HEADER + (signature[0] - _FIRST_HEADER) % 8
+    return base64.b64encode(bytes([header]) + signature[1:]).decode()

@@ -24,7 +24,7 @@ _PROPERTIES = {
     "Rules": "RU",
     "Comment": "GC",
 }
-_FACT = re.compile(r"^(\w+): (.*?) *$", re.MULTILINE)
+_FACT = re.compile(r"^(\w+): (.*)", re.MULTILINE)
 _SIZES = range(2, 26)
 _MOST_NODES = 5000
 
@@ -73,7 +73,7 @@ def _sheet(nodes: list[_Node]) -> Sheet:
     root = nodes[0]
     if _text(root, "GM").strip() not in ("", "1"):
         raise BadRecord(f"GM is {quoted(_text(root, 'GM'))}, a game other than Go")
-    facts = dict(_FACT.findall(_text(root, "C")))
+    facts = {name: value.rstrip(" ") for name, value in _FACT.findall(_text(root, "C"))}
     for name, key in _PROPERTIES.items():
         facts.pop(name, None)  # Other programs show the property, so a comment cannot stand in.
         if key in root:

@@ -10,7 +10,14 @@ from typing import NamedTuple
 from channel import Pairing, Participant, PeerFault, network_named, read_id
 from gsp import SetupError
 from tabletop import pgn, sgf
-from tabletop.record import SEAL_TOPIC, colour_names, game_facts, sealed_data, stated_winner
+from tabletop.record import (
+    SEAL_TOPIC,
+    colour_names,
+    game_facts,
+    sealed_data,
+    signature_text,
+    stated_winner,
+)
 from tabletop.rules import RULES, seating
 from tabletop.sheet import BadRecord, Sheet, is_written, quoted, turn_of
 from tabletop.table import Phase, Table
@@ -22,7 +29,7 @@ LONGEST_FILE = 1024 * 1024
 
 _SIGNED_FACTS = ("Seal", "SealedBy", "WhiteSignature", "BlackSignature")
 _SGF_START = re.compile(r"\(\s*;\s*([A-Za-z]+\s*\[|[;()])")
-_PGN_START = re.compile(r'\[\s*\w+\s*"|^\s*1\s*\.', re.MULTILINE)
+_PGN_START = re.compile(r'\[\s*\w+\s*"|^[ \t]*1\s*\.', re.MULTILINE)
 _CHARSET = re.compile(rb"CA\s*\[([-\w]{1,20})\]")
 _PLAIN = re.compile("[ -~]")
 _WIDE_ENCODINGS = ("utf-32-le", "utf-32-be", "utf-16-le", "utf-16-be")
@@ -116,10 +123,11 @@ def _fact(sheet: Sheet, name: str) -> str:
 
 
 def _signature(sheet: Sheet, name: str) -> bytes:
-    try:
-        return base64.b64decode(_fact(sheet, name), validate=True)
-    except ValueError:
-        raise BadRecord(f"its {name} is damaged") from None
+    text = _fact(sheet, name)
+    with contextlib.suppress(ValueError):
+        if (signature := base64.b64decode(text)) and signature_text(signature) == text:
+            return signature
+    raise BadRecord(f"its {name} is damaged")
 
 
 def _pairing(sheet: Sheet) -> Pairing[Table]:

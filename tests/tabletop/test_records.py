@@ -1,6 +1,8 @@
 """Signed records, other programs' records, and `broadside verify`."""
 
 import contextlib
+import re
+import string
 from types import SimpleNamespace
 
 import pytest
@@ -73,6 +75,24 @@ def test_a_record_verifies_however_it_was_saved_and_names_stay_text(text, save):
     assert tuple(player.name for player in report.players) == ODD_NAMES
 
 
+@pytest.mark.parametrize("name", ["Seal", "WhiteSignature"])
+@pytest.mark.parametrize("position", [0, -2], ids=["header", "padding"])
+def test_a_signature_has_one_spelling(name, position):
+    [signature] = re.findall(rf'\[{name} "(.*)"', PGN)
+    for letter in set(string.ascii_letters + string.digits) - {signature[position]}:
+        changed = signature[:position] + letter + signature[position:][1:]
+        with pytest.raises(BadRecord, match=name):
+            verify(PGN.replace(signature, changed))
+
+
+def test_an_opponents_odd_header_byte_does_not_spoil_the_record():
+    game = Game().play(FOOLS_MATE).take(Act.ACCEPT)
+    for step in game.steps:
+        for player, signature in step.signatures.items():
+            step.signatures[player] = bytes([signature[0] + 8]) + signature[1:]
+    assert verify(record(game))[0].players
+
+
 @pytest.mark.parametrize(
     ("text", "old", "new", "why"),
     [
@@ -130,6 +150,8 @@ def test_annotating_a_record_leaves_it_sound():
         ('[Event "?"] [White "Tal, "Misha""]\n\n1. d4 {a [%clk 0:01:00] (} 1… d5 ½-½', 2),
         ('[FEN "7k/8/8/8/8/8/8/R3K3 b Q - 0 40"]\n40... Kg7 41. 0-0-0 *', 2),
         ('[Event "nothing yet"]\n*', 0),
+        ('[Event "?"] ; a remark\n[Result "?"]\n1. e4 1-0', 1),
+        ('[FEN "7k/8/8/8/8/8/8/R3K3 b Q - 0 40"] 40... Kg7 *', 1),
         ("(;GM[1]SZ[9];B[ee];W[tt](;B[dd])(;B[ee]))", 3),
         ("(;HA[2]C[1. a remark\n1. another];B[dd];B[pp];W[pd])", 3),
         ("(;SZ[5]AB[aa:bb]AW[cc];W[dd];AE[aa];W[ee])", 2),
@@ -151,6 +173,8 @@ def test_other_programs_records_are_checked_and_called_unsigned(text, moves):
         ("1. Nf3 e6 2. d3 d6 3. Nd2", "ambiguous"),
         ("1. e4 {unclosed e5", "not closed"),
         ("1. e4 (1. d4 e5", "not closed"),
+        ("1. e4 (1. d4 {unclosed) e5", "not closed"),
+        (PGN.partition("[BlackSignature")[0].partition("[WhiteSignature")[0], "cut short"),
         ('[Result "1-0"]\n1. e4 0-1', "Result tag"),
         ('[FEN "8/8 w"]\n1. e4', "no position"),
         ('[Variant "Atomic"]\n1. e4', "other rules"),
