@@ -54,12 +54,16 @@ class Chat:
         self._on_change = on_change
         self._me = pairing.meta.index_of(name)
         self._room = hashlib.sha256(b"chat" + pairing.meta.reinit).hexdigest()
-        self._address = "" if self._me is None else pairing.meta.participants[self._me].address
+        self._spectators_address = ""
         self._box_key = PrivateKey(secret)
         self._box: Box | None = None
         self._unsent: deque[str] = deque()
         self._players: dict[_Envelope, Json] = {}
         self._spectators: dict[_Envelope, Json] = {}
+
+    @property
+    def spectators_lines(self) -> list[Json]:
+        return list(self._spectators.values())
 
     def lines(self, game_over: bool) -> list[Json]:
         """The players see the spectators' lines only when the game is over."""
@@ -69,25 +73,36 @@ class Chat:
 
     async def say(self, text: str) -> None:
         """A player's line waits until the opponent has come to the chat."""
-        line = " ".join(text.split())
-        try:
-            check_text("a chat line", line, LONGEST_LINE)
-        except PeerFault as fault:
-            raise BadCommand(str(fault)) from None
-        if not line:
-            raise BadCommand("there is nothing to say")
-        if self._host.relay is None:
-            raise BadCommand("chat needs a relay")
+        line = self._sendable("a chat line", text, LONGEST_LINE)
         if self._me is None:
-            network = self._pairing.network
-            self._address = self._address or self._host.journal.new_key().address(network)
-            await self._send(line)
+            await self.say_as_spectator(self._name, line)
         elif self._box is not None:
             await self._send_boxed(self._box, line)
         elif len(self._unsent) < KEPT_LINES:
             self._unsent.append(line)
         else:
             raise BadCommand("the opponent has not come to the chat")
+
+    async def say_as_spectator(self, name: str, text: str) -> None:
+        name = self._sendable("a name", name, LONGEST_NAME)
+        line = self._sendable("a chat line", text, LONGEST_LINE)
+        if self._pairing.meta.index_of(name) is not None:
+            raise BadCommand("that name is a player's. Choose another")
+        if not self._spectators_address:
+            self._spectators_address = self._host.journal.new_key().address(self._pairing.network)
+        await self._publish(_Envelope(name, self._spectators_address, time.time(), "", line))
+
+    def _sendable(self, what: str, text: str, longest: int) -> str:
+        line = " ".join(text.split())
+        try:
+            check_text(what, line, longest)
+        except PeerFault as fault:
+            raise BadCommand(str(fault)) from None
+        if not line:
+            raise BadCommand(f"{what} cannot be empty")
+        if self._host.relay is None:
+            raise BadCommand("chat needs a relay")
+        return line
 
     async def listen(self) -> None:
         """Until it is cancelled."""
@@ -113,10 +128,16 @@ class Chat:
         await self._send(base64.b64encode(box.encrypt(line.encode())).decode())
 
     async def _send(self, body: str) -> None:
+        assert self._me is not None
+        name, address = self._pairing.meta.participants[self._me]
+        box_key = bytes(self._box_key.public_key).hex()
+        await self._publish(_Envelope(name, address, time.time(), box_key, body))
+
+    async def _publish(self, envelope: _Envelope) -> None:
         assert self._host.relay is not None
-        box_key = "" if self._me is None else bytes(self._box_key.public_key).hex()
-        data = _Envelope(self._name, self._address, time.time(), box_key, body).encode()
-        signature = await self._host.sign(self._address, self._pairing.text_to_sign(_TOPIC, data))
+        data = envelope.encode()
+        text = self._pairing.text_to_sign(_TOPIC, data)
+        signature = await self._host.sign(envelope.address, text)
         try:
             await self._host.relay.send(self._room, signature + data)
         except RelayUnavailable as error:

@@ -77,6 +77,13 @@ class Session:
         table = position.state
         return table.turn == position.me and table.verdict is None and not is_held_up(position)
 
+    @property
+    def chat(self) -> Chat:
+        """Raises `BadCommand` until the game has begun."""
+        if self._chat is None:
+            raise BadCommand("the chat opens when the game begins")
+        return self._chat
+
     async def until(self, condition: Callable[[], object]) -> None:
         """Wait for something about this session to come true."""
         while not condition():
@@ -115,9 +122,7 @@ class Session:
 
     async def say(self, text: str) -> None:
         """To the opponent alone, or as a spectator to the others. Raises `BadCommand`."""
-        if self._chat is None:
-            raise BadCommand("the chat opens when the game begins")
-        await self._chat.say(text)
+        await self.chat.say(text)
 
     def history(self) -> list[Played]:
         """The turns that this seat has seen. A spectator who came late may lack the first."""

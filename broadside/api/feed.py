@@ -8,6 +8,9 @@ from typing import NamedTuple
 
 from gsp.storage import Database
 
+SPECTATORS = "spectators"
+"""In place of a player's id, for an event that no player gets."""
+
 _RECENT_EVENTS = 32
 _RECENT_EVENT_BYTES = 1 << 13
 _BATCH_BYTES = 1 << 16

@@ -8,7 +8,7 @@ from contextlib import contextmanager
 from datetime import UTC, datetime
 from typing import Literal, NamedTuple, Self
 
-from broadside.api.feed import Event, Feed
+from broadside.api.feed import SPECTATORS, Event, Feed
 from broadside.api.limits import MAX_BODY_BYTES
 from broadside.api.messages import Draft, GameChange, Step
 from broadside.api.rolls import commitment, new_secret
@@ -151,7 +151,11 @@ class Game:
     def publish(self, message: Json, only_for: Player | None = None) -> Json:
         """Add `message` to the event stream: everybody's, or one player's alone."""
         with self.transaction():
-            return self._emit(message, only_for)
+            return self._emit(message, only_for.id if only_for else None)
+
+    def tell_spectators(self, message: Json) -> Json:
+        with self.transaction():
+            return self._emit(message, SPECTATORS)
 
     def start(self, step: Step) -> Json:
         """Store action 0."""
@@ -266,10 +270,10 @@ class Game:
         )
         self._now = now
 
-    def _emit(self, message: Json, only_for: Player | None = None) -> Json:
+    def _emit(self, message: Json, only_for: str | None = None) -> Json:
         event_id = self.feed.last_id + len(self._unannounced) + 1
         numbered = message | {"event_id": event_id}
-        event = Event(event_id, only_for.id if only_for else None, dumps(numbered))
+        event = Event(event_id, only_for, dumps(numbered))
         self.feed.store(event)
         self._unannounced.append(event)
         return numbered

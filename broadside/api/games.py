@@ -82,8 +82,11 @@ class Games:
         raise Refusal("type", 'must be "setup", "action", "random" or "undo"')
 
     def private_part(self, game: Game, player: Player | None) -> Json:
-        referee = self.referees.get(game.referee or "")
-        return {"private": referee.private_view(game, player)} if referee and player else {}
+        if (referee := self.referees.get(game.referee or "")) is None:
+            return {}
+        if player is None:
+            return referee.spectators_view(game)
+        return {"private": referee.private_view(game, player)}
 
     def greeting(self, game: Game, player: Player | None) -> Json:
         """Where the game stands, for a client that has no last event to resume from."""

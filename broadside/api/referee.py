@@ -36,3 +36,7 @@ class Referee(ABC):
     @abstractmethod
     def private_view(self, game: Game, player: Player) -> Json:
         """What only `player` may see: `private` in their view and in their stream's greeting."""
+
+    def spectators_view(self, game: Game) -> Json:
+        """More fields for the greeting of a spectator's stream."""
+        return {}

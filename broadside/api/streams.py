@@ -7,7 +7,7 @@ from collections.abc import AsyncIterator, Awaitable, Callable, Iterator
 from aiohttp import WSMsgType, hdrs, web
 
 from broadside.api.context import GAMES, charge, query_count
-from broadside.api.feed import Event
+from broadside.api.feed import SPECTATORS, Event
 from broadside.api.game import Game, Player
 from broadside.api.guards import explain
 from broadside.api.limits import MAX_BODY_BYTES
@@ -120,7 +120,7 @@ class Stream:
             self._request.transport.close()
 
     async def _follow(self, send: Callable[[list[Event]], Awaitable[None]]) -> None:
-        readers = (None, self._player.id if self._player else None)
+        readers = (None, self._player.id if self._player else SPECTATORS)
         events, self._opening = self._opening, []
         try:
             await send(events)

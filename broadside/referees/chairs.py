@@ -102,10 +102,10 @@ def seat_players(game: Game, chain_names: list[str]) -> None:
         game.change(GameChange({"sides": sides}))
 
 
-def read_name(name: object, field: str) -> str:
+def read_name(name: object, field: str, default: str = NAMELESS) -> str:
     if not isinstance(name, str | None) or len(name or "") > MAX_NAME_LENGTH:
         raise Refusal(field, f"must be a string of at most {MAX_NAME_LENGTH} characters")
-    return (name or "").strip() or NAMELESS
+    return (name or "").strip() or default
 
 
 def read_owner(token: object, field: str) -> str:

@@ -1,6 +1,7 @@
 """Chess and Go in the Game API. Importing this needs the tabletop extra."""
 
 import asyncio
+import contextlib
 import time
 from collections.abc import Sequence
 
@@ -9,7 +10,7 @@ from broadside.api.wire import Json, without
 from broadside.referees.chairs import Chair
 from broadside.referees.live import LiveGame
 from broadside.referees.plugin import LISTED, Cancelled, Plugin, Told, read_text
-from channel import Host, PeerFault
+from channel import BadCommand, Host, PeerFault
 from channel.daemon.driver import SeatDriver
 from tabletop import Challenges, Offer, Session, Table, open_session, play_seat
 from tabletop.table import Act, Turn
@@ -125,6 +126,8 @@ class Tabletop(Plugin[Table]):
         with live.game.transaction():
             for chair in views:
                 _tell_own(chair, views[chair])
+            with contextlib.suppress(BadCommand):  # The chat is about to open.
+                _tell_spectators(live.game, next(iter(playing.values())).chat.spectators_lines)
             live.show(ratings=view["ratings"], ending=view["result"] and view["result"]["ending"])
             if live.field.get("clock", {}).get("stage") != stage:
                 live.show(clock={"stage": stage, "at": time.time(), "sides": view["clocks"]})
@@ -161,6 +164,9 @@ class Tabletop(Plugin[Table]):
             case _:
                 return None
         return {"type": "accepted"}
+
+    async def hear_spectator(self, live: LiveGame[Table], name: str, text: str) -> None:
+        await self._session(live.chairs[0]).chat.say_as_spectator(name, text)
 
     def _session(self, chair: Chair) -> Session:
         if chair not in self._sessions:
@@ -203,15 +209,26 @@ async def _play(session: Session, pause: float) -> None:
 
 
 def _tell_own(chair: Chair, view: Json) -> None:
-    """The relay forgets the chat, so the lines are kept here."""
     if not chair.bot:
-        kept = chair.private.get("chat", [])
-        lines = {(line["time"], line["name"]): line for line in (*kept, *view["chat"])}
         chair.tell(
-            chat=[lines[key] for key in sorted(lines)[-_KEPT_LINES:]],
+            chat=_merged(chair.private.get("chat", []), view["chat"]),
             offering_draw=view["offering_draw"],
             draw_offered=view["draw_offered_by"] == 1 - view["me"],
         )
+
+
+def _tell_spectators(game: Game, heard: list[Json]) -> None:
+    kept = game.memo.get("chat", [])
+    lines = _merged(kept, heard)
+    if new := [line for line in lines if line not in kept]:
+        game.remember({"chat": lines})
+        game.tell_spectators({"type": "chat", "chat": new})
+
+
+def _merged(kept: list[Json], heard: list[Json]) -> list[Json]:
+    """The relay forgets the chat, so the lines are kept here."""
+    lines = {(line["time"], line["name"]): line for line in (*kept, *heard)}
+    return [lines[key] for key in sorted(lines)[-_KEPT_LINES:]]
 
 
 def _offer(challenge: Json) -> Json:

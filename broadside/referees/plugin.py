@@ -4,7 +4,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from typing import TYPE_CHECKING, Generic, NamedTuple
 
-from broadside.api import Game, Refusal
+from broadside.api import Conflict, Game, Refusal
 from broadside.api.wire import Json
 from broadside.referees.chairs import Chair
 from channel.daemon.driver import SeatDriver
@@ -86,6 +86,10 @@ class Plugin(ABC, Generic[State]):
         await live.seat(chair).resign()
         chair.note(resigned=True)
         live.say(f"{chair.name} resigns.")
+
+    async def hear_spectator(self, live: "LiveGame[State]", name: str, text: str) -> None:
+        """Pass on a line of the spectators' chat. Raises a `Refusal` or `BadCommand`."""
+        raise Conflict("game_id", f"{self.kind} has no chat")
 
     def has_clock(self, state: State) -> bool:
         """Whether the seat on turn gives up by itself when its player takes too long."""

@@ -1,8 +1,10 @@
 """The referee of every channel game: who may start one, and what a player's message does."""
 
 import asyncio
+import contextlib
 import re
 import time
+from collections.abc import Iterator
 from typing import Any, Generic
 
 from broadside.api import Conflict, Draft, Entrant, Game, Player, Referee, Refusal
@@ -10,7 +12,7 @@ from broadside.api.game import new_key
 from broadside.api.wire import Forbidden, Json, Unavailable
 from broadside.referees.chairs import Chair, chair_of, read_name, read_owner
 from broadside.referees.live import WATCHED, LiveGame
-from broadside.referees.plugin import Plugin
+from broadside.referees.plugin import Plugin, read_text
 from broadside.referees.requests import read_request
 from broadside.referees.venue import Venue
 from channel.errors import BadCommand
@@ -87,6 +89,19 @@ class ChannelReferee(Referee, Generic[State]):
     def private_view(self, game: Game, player: Player) -> Json:
         return chair_of(game, player.id).private
 
+    def spectators_view(self, game: Game) -> Json:
+        return {"chat": game.memo["chat"]} if "chat" in game.memo else {}
+
+    async def hear_spectator(self, game: Game, message: Json) -> None:
+        name, text = (
+            read_name(message.get("name"), "name", "Guest"),
+            read_text(message, "text", "text"),
+        )
+        if (live := self.venue.live.get(game.id)) is None:
+            raise Conflict("game_id", "the game is finished")
+        with _as_refusals():
+            await self.plugin.hear_spectator(live, name, text)
+
     async def receive(self, game: Game, player: Player, message: Json) -> Json:
         chair = chair_of(game, player.id)
         if message["type"] == "claim":
@@ -107,7 +122,7 @@ class ChannelReferee(Referee, Generic[State]):
             await live.let_seat_catch_up(chair)
         if live is None or (chair.game.state == "finished" and message["type"] != "chat"):
             raise Conflict("type", "the game is finished")
-        try:
+        with _as_refusals():
             match message["type"]:
                 case "action":
                     return await self._move(live, chair, message.get("action"))
@@ -115,10 +130,6 @@ class ChannelReferee(Referee, Generic[State]):
                     await self._resign(live, chair)
                     return {"type": "accepted"}
             reply = await self.plugin.receive(live, chair, message)
-        except BadCommand as refusal:
-            raise Conflict(None, str(refusal)) from None
-        except SetupError as error:
-            raise Unavailable(None, str(error)) from None
         if reply is None:
             raise Refusal("type", f"is no message of {self.kind}")
         return reply
@@ -162,6 +173,16 @@ class ChannelReferee(Referee, Generic[State]):
             return other
         twins = (each.chairs[0] for each in self.live if each.channel_id == fields["channel"])
         return next((twin for twin in twins if twin.chain_name == other.chain_name), other)
+
+
+@contextlib.contextmanager
+def _as_refusals() -> Iterator[None]:
+    try:
+        yield
+    except BadCommand as refusal:
+        raise Conflict(None, str(refusal)) from None
+    except SetupError as error:
+        raise Unavailable(None, str(error)) from None
 
 
 def _offer_seat(old: Chair, new: Chair, by: Chair) -> None:

@@ -7,13 +7,14 @@ from typing import Any
 from aiohttp import web
 
 from broadside.api import Conflict, Game, Route, operation
-from broadside.api.context import SITE, game_of, respond
+from broadside.api.context import SITE, game_of, read_body, respond
+from broadside.api.schemas import TEXT
 from broadside.api.wire import Json, NotFound
 from broadside.referees.plugin import LISTED
 from broadside.referees.referee import ChannelReferee
 from gsp import SetupError
 
-_OBJECT = {"type": "object"}
+_OBJECT: Json = {"type": "object"}
 
 
 def lobby_routes(referees: Mapping[str, ChannelReferee[Any]]) -> list[Route]:
@@ -34,13 +35,23 @@ def lobby_routes(referees: Mapping[str, ChannelReferee[Any]]) -> list[Route]:
             raise NotFound("kind", f"must be one of: {', '.join(referees)}")
         return respond(await _on_chain(referee) | _on_this_server(referee))
 
+    async def chat_as_spectator(request: web.Request) -> web.Response:
+        game = game_of(request)
+        if (referee := referees.get(game.referee or "")) is None:
+            raise Conflict("game_id", "only chess and Go have a chat")
+        await referee.hear_spectator(game, await read_body(request))
+        return respond({"type": "accepted"})
+
     return [
+        Route("POST", "/games/{game_id}/chat", chat_as_spectator, _CHAT),
         Route("GET", "/lobby", get_server, operation("The server's channel games", _OBJECT)),
         Route("GET", "/lobby/{kind}", get_lobby, operation("The lobby of one of them", _OBJECT)),
         Route("GET", "/games/{game_id}/record", get_record, _RECORD),
     ]
 
 
+_LINE = _OBJECT | {"required": ["text"], "properties": {"name": TEXT, "text": TEXT}}
+_CHAT = operation("Say something to the other spectators", _OBJECT, body=_LINE)
 _RECORD = operation("A finished game's PGN or SGF", {"type": "string"}, media_type="text/plain")
 _RECORD["responses"]["409"] = _RECORD["responses"]["404"] | {"description": "It has none yet."}
 

@@ -9,6 +9,8 @@ export class Match {
   state = null;
   log = [];
   private = {};
+  /** The latest lines of the spectators' chat. No player is sent them. */
+  chat = [];
   online = true;
   onchange = () => {};
   #socket;
@@ -62,6 +64,12 @@ export class Match {
     return call(seatPath(this.seat), message);
   }
 
+  say(text, name) {
+    return this.me
+      ? this.send({ type: "chat", text })
+      : call(gamePath(this.game.id, "/chat"), { name, text });
+  }
+
   /** The order makes sure that a move is not made in a position that the player never saw. */
   async act(action) {
     const order = this.game.actions + 1;
@@ -109,7 +117,7 @@ export class Match {
 
   #take(event) {
     this.online = true;
-    for (const part of ["game", "players", "state", "private"])
+    for (const part of ["game", "players", "state", "private", "chat"])
       this[part] = event[part] ?? this[part];
     if (event.type === "connected") this.log = event.log;
     if (event.type === "log") this.log.push(...event.log);

@@ -1,7 +1,9 @@
 // What stands around a board of chess or Go: the players with their clocks, and the chat.
 
 import { attempt, button, h, named, redraw } from "../core/dom.js";
+import { recall } from "../core/storage.js";
 import { clockText, countdown } from "../core/time.js";
+import { nameField } from "../lobby/name.js";
 import { piecePicture } from "./pieces.js";
 
 function clock(match, side) {
@@ -89,7 +91,7 @@ export function chatCard(match) {
     autocomplete: "off",
   });
   const say = attempt(async (text) => {
-    await match.send({ type: "chat", text });
+    await match.say(text, recall("name", ""));
     if (input.value === text) input.value = "";
   });
   const onsubmit = (event) => {
@@ -97,12 +99,21 @@ export function chatCard(match) {
     if (input.value.trim()) say(input.value);
   };
   const form = h("form", { class: "buttons", onsubmit }, input, h("button", {}, "Send"));
-  const element = h("section", { class: "card chat" }, h("h2", {}, "Chat"), lines, form);
+  const element = h(
+    "section",
+    { class: "card chat" },
+    h("h2", {}, match.me ? "Chat" : "Spectators' chat"),
+    !match.me && [h("small", {}, "The players see it after the game."), nameField()],
+    lines,
+    form,
+  );
   const shown = new Set();
 
   function update() {
-    element.hidden = !match.me || !match.state || Boolean(match.opponent.bot);
-    for (const { name, text, time, spectator } of match.private.chat ?? []) {
+    const heard = match.private.chat ?? match.chat;
+    form.hidden = Boolean(match.opponent?.bot);
+    element.hidden = !match.state || (form.hidden && !heard.length);
+    for (const { name, text, time, spectator } of heard) {
       if (shown.has(`${time} ${name}`)) continue;
       shown.add(`${time} ${name}`);
       const author = spectator

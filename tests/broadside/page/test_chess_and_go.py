@@ -51,17 +51,26 @@ async def test_chess_with_a_promotion_a_chat_and_a_draw(browser, server, tmp_pat
     await eve.page.get_by_label("Message").fill(f"{HOSTILE} a draw?")
     await eve.press("Send")
     await ada.sees(f"{HOSTILE} a draw?")
+    fan = await Visitor.arrive(browser, ada.page.url)
+    await fan.page.get_by_label("Message").fill("White is winning")
+    await fan.press("Send")
+    await fan.sees("Guest (watching) White is winning")
+    await fan.page.reload()
+    await fan.sees("White is winning")
+    await expect(fan.page.get_by_text("a draw?")).to_have_count(0)
     await eve.press("Offer a draw")
     await eve.sees("Your next move offers a draw")
     await play(eve, "d8", "a8")
     await expect(ada.page.get_by_role("timer").last).to_contain_text(":")
+    await expect(ada.page.get_by_text("White is winning")).to_have_count(0)
     await ada.press("Accept the draw")
     await eve.reads("A draw · agreement")
+    await ada.sees("White is winning")
     assert "bxa8=N" in await verified_record(ada, tmp_path)
     await ada.press("Rematch")
     await eve.press("Accept the rematch")
     await eve.reads("Your move")
-    assert ada.faults == eve.faults == []
+    assert ada.faults == eve.faults == fan.faults == []
 
 
 async def test_go_with_dead_stones_and_then_against_the_bot(browser, server, tmp_path):
