@@ -12,6 +12,7 @@ import sys
 import tempfile
 import time
 from collections.abc import Callable, Iterator
+from concurrent.futures import ProcessPoolExecutor
 from contextlib import AsyncExitStack, closing, contextmanager
 from pathlib import Path
 from typing import NamedTuple, TypeVar
@@ -164,8 +165,8 @@ def wait_for_tip(gsp: Client, node: Client) -> None:
 
 def in_new_process(work: Callable[..., _Result], *arguments: object) -> _Result:
     """So that its memory and its caches are its own."""
-    with multiprocessing.get_context("spawn").Pool(1) as pool:
-        return pool.apply(work, arguments)
+    with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
+        return pool.submit(work, *arguments).result()
 
 
 def resident_bytes() -> int:
