@@ -95,11 +95,24 @@ def seat_players(game: Game, chain_names: list[str]) -> None:
     own, other = chairs_of(game)
     index = chain_names.index(own.chain_name)
     if (opponent := chain_names[1 - index]) != other.chain_name:
-        stranger = {"name": opponent, "chain_name": opponent, "remote": True, "bot": None}
-        game.change_player(other.player, stranger, new_key())
+        _reseat(other, opponent)
     sides = [(own if side == index else other).player.id for side in (0, 1)]
     if sides != game.describe().get("sides"):
         game.change(GameChange({"sides": sides}))
+
+
+def _reseat(chair: Chair, chain_name: str) -> None:
+    """A friend or a bot whom a stranger has displaced gets the seat back if a reorg says so."""
+    game, player = chair.game, chair.player
+    with game.transaction():
+        if chair.held:
+            chair.note(displaced={"fields": player.fields, "key": player.key})
+        displaced = chair.notes.get("displaced")
+        if displaced and displaced["fields"].get("chain_name") == chain_name:
+            game.change_player(player, displaced["fields"] | {"remote": False}, displaced["key"])
+        else:
+            stranger = {"name": chain_name, "chain_name": chain_name, "remote": True, "bot": None}
+            game.change_player(player, stranger, new_key())
 
 
 def read_name(name: object, field: str, default: str = NAMELESS) -> str:

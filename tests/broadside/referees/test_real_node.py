@@ -68,6 +68,48 @@ async def test_two_players_with_a_server_each_and_a_reorg(network, miner, tmp_pa
         assert (await bob.reaches("settled"))["game"]["winners"] == [bob.id]
 
 
+async def test_a_stranger_takes_a_friends_seat_until_a_reorg_gives_it_back(network, tmp_path):
+    async with (
+        server_on(network, tmp_path / "a") as client,
+        running_host(
+            lambda _: ShipsPlayer(STATEMENT), network.host_settings("xs", tmp_path)
+        ) as host,
+        RpcClient(network.node.url) as node,
+    ):
+        await Lobby(host).register("Eve")
+        ada = await Seat.create(client)
+        bob = await ada.friend(name="Bob")
+        await asyncio.gather(ada.place(), bob.place())
+        await until(lambda: client.venue.live[ada.table.game["id"]].channel_id)
+        network.node.mine()
+        channel = (await ada.reaches("joining"))["game"]["channel"]
+        [bobs_join] = await node.call("getrawmempool")
+        eves_join, address = (
+            await Lobby(host).join("Eve", channel),
+            await node.call("getnewaddress"),
+        )
+
+        block = await node.call("generateblock", [address, [eves_join]])
+        playing = asyncio.create_task(play_seat(host.sit(channel, "Eve")))
+        await ada.shooter()
+        playing.cancel()
+        assert (await ada.view())["players"][1]["name"] == "Eve"
+        await bob.shoot("A1", 403)
+
+        await node.call("invalidateblock", [block["hash"]])
+        await node.call("generateblock", [address, [bobs_join]])
+
+        async def replayed():
+            view = await ada.view()
+            return view["game"]["variants"] == 1 and view
+
+        assert (await until(replayed))["players"][1]["name"] == "Bob"
+        for seat in (ada, bob):
+            await seat.place()
+        shooter = ada if await ada.shooter() == ada.id else bob
+        assert (await shooter.shoot("A1"))["order"] == 4
+
+
 class Liar(ShipsPlayer):
     def decide(self, position):
         if position.state.phase is Phase.ANSWER:
