@@ -24,6 +24,8 @@ from ships.chain import ships_game
 from ships.player import ships_player
 from ships.rules import ShipsRules
 
+_log = logging.getLogger(__name__)
+
 _NEVER = 10**9  # Blocks.
 
 
@@ -103,9 +105,11 @@ async def _embed(stack: contextlib.AsyncExitStack, settings: ChainSettings) -> _
     for part in ("gsp", "channel"):  # Ports, paths and free transactions concern nobody.
         logging.getLogger(part).setLevel(logging.WARNING)
     games = [ships_game(rules_on(REGTEST, settings.rules), REGTEST)]
-    with contextlib.suppress(ModuleNotFoundError):
+    try:
         from tabletop import tabletop_game
-
+    except ModuleNotFoundError as missing:
+        _log.info("serving Xayaships alone: %s", missing)
+    else:
         games.append(tabletop_game(REGTEST))
     datadir = settings.datadir / "embedded"
     network = await stack.enter_async_context(running_network(datadir, *games))

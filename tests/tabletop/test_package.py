@@ -69,6 +69,13 @@ print(*refused, cli.main(["demo"]))
     assert done.stderr.count("pip install '.[tabletop]'") == 3
 
 
+def test_a_library_that_cannot_be_imported_counts_as_missing(tmp_path):
+    (tmp_path / "sgfmill.py").write_text("raise ImportError")
+    command = [sys.executable, "-m", "broadside", "verify", "x"]
+    done = subprocess.run(command, capture_output=True, text=True, cwd=tmp_path)
+    assert done.stderr.startswith("broadside: chess and Go need the tabletop extra")
+
+
 @pytest.mark.parametrize("game", ["chess", "Go"])
 def test_the_demo(game, tmp_path, capsys):
     assert main(["demo", game, "--record", str(tmp_path / "record")]) == 0
