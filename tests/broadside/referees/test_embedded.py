@@ -123,6 +123,22 @@ async def test_bad_messages_are_refused_with_the_reason(client):
         assert (await client.post("/games", request, 400))["field"] == field
 
 
+async def test_a_spectators_line_is_refused_with_the_reason(client):
+    pytest.importorskip("tabletop")
+    ships, chess = [await Seat.create(client, referee=kind) for kind in ("xayaships", "chess")]
+
+    async def refusal(seat, status, **line):
+        return (await client.post(f"{seat.root}/chat", line, status))["error"]
+
+    assert "no chat" in await refusal(ships, 409, text="hello")
+    assert "not begun" in await refusal(chess, 409, text="hello")
+    await chess.friend(name="Bob")
+    await chess.reaches("playing")
+    assert "text: must be a string" in await refusal(chess, 400, text=1)
+    assert "a player's" in await refusal(chess, 409, name=" Bob ", text="I resign")
+    assert "at most 500" in await refusal(chess, 409, text="x" * 501)
+
+
 async def test_a_name_on_chain_belongs_to_its_token(client):
     names = []
     for token in ("one", "two", "one"):
