@@ -3,7 +3,7 @@
 import time
 import timeit
 from collections.abc import Callable, Sequence
-from contextlib import ExitStack, closing
+from contextlib import ExitStack, closing, suppress
 from statistics import median
 from typing import NamedTuple
 
@@ -13,6 +13,7 @@ from benchmarks.programs import (
     Bench,
     Client,
     Programs,
+    WrongResult,
     expect,
     fresh_gsp,
     fresh_node,
@@ -30,6 +31,7 @@ from ships.rules import DECLARATION
 
 GAMES = 7
 POLL_SECONDS = 0.0005
+PEER_RETRIES = 4
 STATED_PEER_TURNS_A_SECOND = 230
 
 # The mover syncs a draft and its signature. A reply that calls for no move is synced by itself.
@@ -46,7 +48,10 @@ def measure(bench: Bench) -> list[Row]:
     pairs = [Pair(OURS), Pair(OURS, wallet_signs=False), *([Pair(bench.peer)] if has_peer else [])]
     with fresh_node(bench) as node:
         games.register_players(node)
-        rounds = [[_game(bench, node, pair) for pair in pairs] for _ in range(bench.scaled(GAMES))]
+        rounds = [
+            [_finished_game(bench, node, pair) for pair in pairs]
+            for _ in range(bench.scaled(GAMES))
+        ]
         floor = _bare_turn(bench, node)
     wallet, own_key, *measured = map(median, zip(*rounds, strict=True))
     peer = measured[0] if measured else 1 / STATED_PEER_TURNS_A_SECOND
@@ -57,6 +62,14 @@ def measure(bench: Bench) -> list[Row]:
         Row("… a turn, beside its waiting", wallet, floor, "a bare `signmessage` and 2.5 syncs"),
         Row("Two daemons, channel keys signing", own_key, peer, name, target, turn_rate),
     ]
+
+
+def _finished_game(bench: Bench, node: Client, pair: Pair) -> float:
+    """The C++ daemon now and then aborts on its own reveal. Ours gets no second try."""
+    for _ in range(0 if pair.programs is OURS else PEER_RETRIES):
+        with suppress(WrongResult):
+            return _game(bench, node, pair)
+    return _game(bench, node, pair)
 
 
 def _game(bench: Bench, node: Client, pair: Pair) -> float:

@@ -120,9 +120,13 @@ def serving(bench: Bench, *command: Path | str | None) -> Iterator[Client]:
             [*map(str, command), str(port)], stdout=output, stderr=output, env=os.environ | settings
         )
 
+    def expect_alive() -> None:
+        if (status := process.poll()) is not None:
+            last_words = (home / "output").read_text(errors="replace")[-1000:]
+            raise WrongResult(f"{command[0]} ended with status {status}: {last_words}")
+
     def listens() -> bool:
-        if process.poll() is not None:
-            raise WrongResult(f"{command[0]} ended: {(home / 'output').read_text()[-1000:]}")
+        expect_alive()
         with socket.socket() as visitor:
             return visitor.connect_ex(("127.0.0.1", port)) == 0
 
@@ -130,6 +134,10 @@ def serving(bench: Bench, *command: Path | str | None) -> Iterator[Client]:
         try:
             wait_for(f"{command[0]} to listen", listens)
             yield client
+        except OSError:
+            time.sleep(0.1)  # A dying process closes its sockets before it has a status.
+            expect_alive()
+            raise
         finally:
             process.kill()
 
