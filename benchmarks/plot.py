@@ -6,7 +6,7 @@ from html import escape
 
 from benchmarks.rows import TIMES, Row
 
-_WIDTH, _ROW_HEIGHT, _TOP = 880, 22, 64
+_WIDTH, _ROW_HEIGHT, _TOP = 920, 22, 64
 _TARGET_X, _PIXELS_A_DOUBLING = 600, 56
 _DOUBLINGS = range(-2, 5)
 _STYLE = (
