@@ -11,7 +11,7 @@ play: .venv/installed
 	$(BIN)/broadside serve
 
 test: .venv/installed-extras
-	$(BIN)/pytest -n auto --maxprocesses 4 --dist worksteal
+	$(BIN)/pytest -n 4 --dist worksteal
 
 simulate: .venv/installed-extras
 	$(BIN)/python -m tests.simulation --seeds 10000

@@ -1,5 +1,6 @@
 import gzip
 import json
+import logging
 import os
 from pathlib import Path
 
@@ -22,6 +23,15 @@ def _private_environment(monkeypatch, tmp_path_factory):
     monkeypatch.setenv("XDG_DATA_HOME", str(tmp_path_factory.mktemp("data-home")))
     monkeypatch.delenv("SHIPS_RULES", raising=False)
     monkeypatch.delenv("SHIPS_AUTOPILOT", raising=False)
+
+
+@pytest.fixture(autouse=True)
+def _log_levels():
+    """A command that quietens a logger does so for its own test only."""
+    yield
+    for name in list(logging.root.manager.loggerDict):
+        if name.partition(".")[0] in ("broadside", "channel", "gsp", "regtest", "tabletop"):
+            logging.getLogger(name).setLevel(logging.NOTSET)
 
 
 @pytest.fixture(scope="session")

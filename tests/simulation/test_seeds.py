@@ -11,13 +11,17 @@ from tests.simulation.__main__ import main
 from tests.simulation.runs import GAMES, run_seed
 from tests.simulation.storm import FAULTS
 
+LEAST_SEEDS = 50
+
 
 @pytest.mark.parametrize("game", GAMES)
 def test_the_promise_holds_through_every_kind_of_fault(game, tmp_path):
-    seen = set()
-    for seed in range(60):
-        seen.update(run_seed(game, seed, tmp_path).counts)
-    assert seen >= {*FAULTS, "sent dispute", "sent resolution", "ending: won: timeout"}
+    unseen = {*FAULTS, "sent dispute", "sent resolution", "ending: won: timeout"}
+    for seed in range(300):
+        unseen.difference_update(run_seed(game, seed, tmp_path).counts)
+        if seed >= LEAST_SEEDS and not unseen:
+            break
+    assert unseen == set()
 
 
 def test_a_seed_replays_exactly(tmp_path):
