@@ -20,6 +20,7 @@ from ships.rules import DECLARATION
 
 SIZE = 100_000
 TIMED_BLOCKS, GAMES_A_BLOCK = 1000, 5
+ROUNDS = 3
 
 _FILLING_GAMES_A_BLOCK = 200
 
@@ -34,10 +35,15 @@ class Cost(NamedTuple):
 def measure(bench: Bench) -> Iterator[Row]:
     size, target = bench.scaled(SIZE, least=20), Target(1.5)
     for kind, (_, query) in _GROWTH.items():
-        small, large = (
-            in_new_process(_cost, bench.directory(), kind, count, bench.scaled(TIMED_BLOCKS))
-            for count in (size // 10, size)
-        )
+        # In turns, so that a slow spell of the machine does not fall on one size alone.
+        rounds = [
+            [
+                in_new_process(_cost, bench.directory(), kind, count, bench.scaled(TIMED_BLOCKS))
+                for count in (size // 10, size)
+            ]
+            for _ in range(bench.scaled(ROUNDS))
+        ]
+        small, large = map(min, zip(*rounds, strict=True))
         work, name = f"GSP at {size:,} {kind}", f"at {size // 10:,}"
         yield Row(f"{work}, a block", large.block, small.block, name, target)
         yield Row(f"{work}, memory", large.memory, small.memory, name, target, megabytes)
