@@ -4,6 +4,8 @@ import hmac
 from collections.abc import Mapping
 from typing import Generic, NamedTuple, TypeAlias
 
+from msgspec import Struct
+
 from channel.errors import BadCommand
 from channel.moves import loss_move, resolution_move
 from channel.proofs import Proof
@@ -21,7 +23,7 @@ class SignatureNeeded(Exception):
         self.text = text
 
 
-class Position(NamedTuple, Generic[State]):
+class Position(Struct, Generic[State], frozen=True):
     """Everything that a player may decide on."""
 
     pairing: Pairing[State]

@@ -1,7 +1,10 @@
 """State proofs: checking one, and putting one in its shortest form."""
 
 from collections.abc import Mapping, Sequence
-from typing import Generic, NamedTuple
+from typing import Generic
+
+from msgspec import Struct
+from msgspec.structs import replace
 
 from channel import wire_pb2
 from channel.encoding import parse_message
@@ -11,7 +14,7 @@ from channel.rules import STATE_TOPIC, BoardRules, Pairing, State
 PLAYERS = frozenset({0, 1})
 
 
-class Step(NamedTuple, Generic[State]):
+class Step(Struct, Generic[State], frozen=True):
     """A valid state, the move that led to it, and who signed it."""
 
     move: bytes
@@ -23,7 +26,7 @@ class Step(NamedTuple, Generic[State]):
     signatures: Mapping[int, bytes]
 
 
-class Proof(NamedTuple, Generic[State]):
+class Proof(Struct, Generic[State], frozen=True):
     """A valid proof in its shortest form."""
 
     steps: tuple[Step[State], ...]
@@ -86,7 +89,7 @@ def _read_step(
     data, signatures = signed.data, signed.signatures[:]
     for step in known:
         if step.data == data and list(step.signatures.values()) == signatures:
-            return Step(move, *step[1:])
+            return replace(step, move=move)
     state = pairing.rules.decode(data)
     signers = pairing.signers(STATE_TOPIC, data, signatures)
     return make_step(pairing.rules, move, data, state, signers)
@@ -115,7 +118,7 @@ def read_proof(
     steps = verify(pairing, proof, known)
     for index, step in enumerate(steps[1:], 1):
         if (move := pairing.rules.shorten_move(step.move)) != step.move:
-            steps[index] = step._replace(move=move)
+            steps[index] = replace(step, move=move)
     return shortest(pairing, steps)
 
 

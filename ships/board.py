@@ -4,6 +4,8 @@ import enum
 import functools
 from typing import NamedTuple
 
+from msgspec import Struct
+
 from channel.encoding import parse_message
 from gsp import Json
 from ships import board_pb2
@@ -33,7 +35,7 @@ class Shots(NamedTuple):
     has_hits: bool = True
 
 
-class Board(NamedTuple):
+class Board(Struct, frozen=True):
     """A parsed BoardState. None is an absent field, so `==` is the equality of consensus."""
 
     turn: int | None = None

@@ -5,6 +5,8 @@ from abc import abstractmethod
 from collections.abc import Callable, Mapping
 from typing import Any, ClassVar
 
+from msgspec.structs import replace
+
 from channel.encoding import from_base64, parse_message, to_base64
 from channel.errors import IllegalMove, InvalidState, Malformed
 from channel.rules import BoardRules, Outcome, Pairing
@@ -129,7 +131,7 @@ class DeclarationRules(ShipsRules):
 
     def apply(self, state: Board, move: bytes, pairing: Pairing[Board]) -> Board:
         board = super().apply(state, move, pairing)
-        return board if board.winner is None else board._replace(turn=None)
+        return board if board.winner is None else replace(board, turn=None)
 
 
 STATEMENT = StatementRules()

@@ -1,5 +1,7 @@
 """The winner statement, with which a loser concedes under the `statement` rules."""
 
+from msgspec.structs import replace
+
 from channel import wire_pb2
 from channel.encoding import parse_message
 from channel.errors import IllegalMove
@@ -30,7 +32,7 @@ def concede(board: Board, move: board_pb2.WinnerStatementMove, pairing: Pairing[
     mover_in(board, "a winner statement", Phase.WINNER_DETERMINED)
     if stated_winner(pairing, move.statement) != board.winner:
         raise IllegalMove("the statement names the wrong winner")
-    return board._replace(turn=None, statement=move.statement.SerializeToString())
+    return replace(board, turn=None, statement=move.statement.SerializeToString())
 
 
 def _checked(pairing: Pairing[Board], signed: wire_pb2.SignedData) -> tuple[int, bytes]:

@@ -3,6 +3,8 @@
 import hashlib
 from typing import TypeVar
 
+from msgspec.structs import replace
+
 from channel.errors import IllegalMove
 from ships import board_pb2
 from ships.board import Board, Phase, Shots
@@ -23,14 +25,14 @@ def commit(board: Board, move: board_pb2.PositionCommitmentMove) -> Board:
     mover = mover_in(board, "a commitment", Phase.FIRST_COMMITMENT, Phase.SECOND_COMMITMENT)
     if len(move.position_hash) != HASH_BYTES:
         raise IllegalMove(f"a position hash has {HASH_BYTES} bytes")
-    board = board._replace(position_hashes=(*board.position_hashes, move.position_hash))
+    board = replace(board, position_hashes=(*board.position_hashes, move.position_hash))
     if mover == 0:
         if len(move.seed_hash) != HASH_BYTES or move.HasField("seed"):
             raise IllegalMove("the first commitment has the hash of a seed, and no seed")
-        return board._replace(turn=1, seed_hash_0=move.seed_hash)
+        return replace(board, turn=1, seed_hash_0=move.seed_hash)
     if move.HasField("seed_hash") or len(move.seed) > MAX_SECRET_BYTES:
         raise IllegalMove(f"the second commitment has a seed of at most {MAX_SECRET_BYTES} bytes")
-    return board._replace(turn=0, seed_1=move.seed)
+    return replace(board, turn=0, seed_1=move.seed)
 
 
 def reveal_seed(board: Board, move: board_pb2.SeedRevealMove) -> Board:
@@ -40,7 +42,7 @@ def reveal_seed(board: Board, move: board_pb2.SeedRevealMove) -> Board:
     if hashlib.sha256(move.seed).digest() != board.seed_hash_0:
         raise IllegalMove("the seed is not the one committed to")
     starter = hashlib.sha256(move.seed + (board.seed_1 or b"")).digest()[0] & 1
-    return board._replace(turn=starter, seed_hash_0=None, seed_1=None, shots_at=(Shots(), Shots()))
+    return replace(board, turn=starter, seed_hash_0=None, seed_1=None, shots_at=(Shots(), Shots()))
 
 
 def shoot(board: Board, move: board_pb2.ShotMove) -> Board:
@@ -52,7 +54,7 @@ def shoot(board: Board, move: board_pb2.ShotMove) -> Board:
         raise IllegalMove(f"{cell_name(cell)} has been shot at already")
     shots = Shots(shots.guessed | 1 << cell, shots.hits, True, shots.has_hits)
     shots_at = _with(board.shots_at, target, shots)
-    return board._replace(turn=target, current_shot=cell, shots_at=shots_at)
+    return replace(board, turn=target, current_shot=cell, shots_at=shots_at)
 
 
 def reply(board: Board, move: board_pb2.ReplyMove) -> Board:
@@ -60,7 +62,7 @@ def reply(board: Board, move: board_pb2.ReplyMove) -> Board:
     if cell is None or cell >= 64:
         raise IllegalMove("the shot to answer is not on the board")
     if move.reply == move.MISS:
-        return board._replace(current_shot=None)
+        return replace(board, current_shot=None)
     if move.reply != move.HIT:
         raise IllegalMove("a reply is HIT or MISS")
     shots = board.shots_at[mover]
@@ -68,7 +70,7 @@ def reply(board: Board, move: board_pb2.ReplyMove) -> Board:
         raise IllegalMove(f"{cell_name(cell)} is marked as hit already")
     shots = Shots(shots.guessed, shots.hits | 1 << cell, shots.has_guessed, True)
     shots_at = _with(board.shots_at, mover, shots)
-    return board._replace(turn=1 - mover, current_shot=None, shots_at=shots_at)
+    return replace(board, turn=1 - mover, current_shot=None, shots_at=shots_at)
 
 
 def reveal_position(board: Board, move: board_pb2.PositionRevealMove) -> Board:
@@ -82,9 +84,9 @@ def reveal_position(board: Board, move: board_pb2.PositionRevealMove) -> Board:
     winner = _winner_after_reveal(board, mover, move.position)
     if winner is None:
         hashes = _with(board.position_hashes, mover, b"")
-        return board._replace(turn=1 - mover, positions=positions, position_hashes=hashes)
-    return board._replace(
-        turn=1 - winner, positions=positions, position_hashes=(b"", b""), winner=winner
+        return replace(board, turn=1 - mover, positions=positions, position_hashes=hashes)
+    return replace(
+        board, turn=1 - winner, positions=positions, position_hashes=(b"", b""), winner=winner
     )
 
 

@@ -5,6 +5,7 @@ import contextlib
 from collections.abc import Mapping
 from pathlib import Path
 
+from msgspec.structs import replace
 from rich.console import Group
 from rich.text import Text
 
@@ -220,7 +221,7 @@ class ShipsFront(Front):
             f"You: {FLEET_CELLS - own.hits.bit_count()} afloat",
             f"{_names(position)[1]}: {max(0, FLEET_CELLS - other.hits.bit_count())} afloat",
         )
-        boards = draw_boards(board._replace(shots_at=(own, other)), titles, fleets)
+        boards = draw_boards(replace(board, shots_at=(own, other)), titles, fleets)
         self._screen.show(Group(Text(), boards, Text(LEGEND, style="dim")))
 
 

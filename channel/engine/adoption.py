@@ -3,6 +3,8 @@
 import contextlib
 from itertools import pairwise
 
+from msgspec.structs import replace
+
 from channel import wire_pb2
 from channel.encoding import parse_message
 from channel.engine.effects import Advanced, Notice
@@ -65,27 +67,27 @@ def _hold(work: Work[State], reinit: bytes, data: bytes) -> None:
     if len(data) > MAX_HELD_BYTES:
         raise InvalidProof(f"its reinit is unknown, and it is longer than {MAX_HELD_BYTES} bytes")
     if (reinit, data) not in work.seat.held:
-        work.seat = work.seat._replace(held=(*work.seat.held, (reinit, data))[-MAX_HELD:])
+        work.seat = replace(work.seat, held=(*work.seat.held, (reinit, data))[-MAX_HELD:])
 
 
 def see_chain(work: Work[State], view: ChainView) -> None:
     before = work.seat.channel
     if work.seat.chain is None and work.seat.record.matches:
-        work.seat = work.seat._replace(listening_until=work.now + work.setup.policy.resume_seconds)
-    work.seat = work.seat._replace(chain=view, gone_at=_gone_at(work, view))
+        work.seat = replace(work.seat, listening_until=work.now + work.setup.policy.resume_seconds)
+    work.seat = replace(work.seat, chain=view, gone_at=_gone_at(work, view))
     if view.channel != before:
         _see_channel(work, before, view.channel)
     match = work.seat.match
     if match is not None and match.since > view.height:  # As after a reorg.
-        work.keep(match._replace(since=view.height))
+        work.keep(replace(match, since=view.height))
 
 
 def _see_channel(work: Work[State], before: Channel | None, channel: Channel | None) -> None:
     me = None if channel is None else channel.meta.index_of(work.seat.name)
-    work.seat = work.seat._replace(me=me, on_chain=None)
+    work.seat = replace(work.seat, me=me, on_chain=None)
     if channel is not None and channel.joined:
         if before is None or before.meta != channel.meta:
-            work.seat = work.seat._replace(changed_at=work.now, resends=0)
+            work.seat = replace(work.seat, changed_at=work.now, resends=0)
         _see_proof(work, channel)
         _release_held(work, channel.meta.reinit)
 
@@ -102,7 +104,7 @@ def _gone_at(work: Work[State], view: ChainView) -> int | None:
 def _see_proof(work: Work[State], channel: Channel) -> None:
     match = work.seat.match or _begin(work, channel)
     proof = read_proof(match.pairing, parse_proof(channel.proof), match.best.steps)
-    work.seat = work.seat._replace(on_chain=proof)
+    work.seat = replace(work.seat, on_chain=proof)
     if _chain_wins(proof, match.best):
         adopt(work, match, proof)
 
@@ -124,7 +126,7 @@ def _begin(work: Work[State], channel: Channel) -> Match[State]:
 
 def _release_held(work: Work[State], reinit: bytes) -> None:
     held = work.seat.held
-    work.seat = work.seat._replace(held=tuple(entry for entry in held if entry[0] != reinit))
+    work.seat = replace(work.seat, held=tuple(entry for entry in held if entry[0] != reinit))
     for held_reinit, data in held:
         if held_reinit == reinit:
             with contextlib.suppress(PeerFault):
@@ -139,10 +141,10 @@ def adopt(work: Work[State], match: Match[State], proof: Proof[State]) -> None:
         assert before.turn is not None  # Or the proof would be invalid.
         work.effects.append(Advanced(match.pairing.meta.reinit, before.turn, step))
     if _forks(match.best, proof):
-        match = match._replace(fork=old.turn_count)
+        match = replace(match, fork=old.turn_count)
         work.effects.append(Notice(f"two different states were signed by turn {old.turn_count}"))
     work.keep(_with_best(work, match, proof))
-    work.seat = work.seat._replace(changed_at=work.now, resends=0)
+    work.seat = replace(work.seat, changed_at=work.now, resends=0)
 
 
 def _forks(best: Proof[State], proof: Proof[State]) -> bool:
@@ -155,7 +157,8 @@ def _with_best(work: Work[State], match: Match[State], proof: Proof[State]) -> M
     opponents_turn = proof.last.turn not in (None, match.pairing.meta.index_of(work.seat.name))
     disputable = opponents_turn and len(proof.encoded) <= work.setup.max_proof_bytes
     draft = match.draft
-    return match._replace(
+    return replace(
+        match,
         best=proof,
         since=_ABOVE_ANY_TIP if work.seat.chain is None else work.height,
         disputable=proof if disputable else match.disputable,

@@ -1,5 +1,7 @@
 """When our latest proof goes to the relay."""
 
+from msgspec.structs import replace
+
 from channel import wire_pb2
 from channel.engine.effects import Broadcast
 from channel.engine.seat import Progress
@@ -29,7 +31,7 @@ def broadcast(work: Work[State]) -> None:
     if seat.unsent or (unanswered and work.now >= _resend_at(work)):
         work.effects.append(Broadcast(broadcast_message(match.pairing.meta.reinit, match.best)))
         resends = 0 if seat.unsent else seat.resends + 1
-        work.seat = seat._replace(unsent=False, resends=resends, broadcast_at=work.now)
+        work.seat = replace(seat, unsent=False, resends=resends, broadcast_at=work.now)
     if unanswered:
         work.wake_by(_resend_at(work))
 

@@ -2,6 +2,8 @@
 
 from typing import Generic, assert_never
 
+from msgspec.structs import replace
+
 from channel.engine import adoption, broadcasting, defence, events, playing, transactions
 from channel.engine.effects import Effect
 from channel.engine.policy import Policy
@@ -33,7 +35,7 @@ class Engine(Generic[State]):
         if work.effects:  # The state has moved on, which is a reason to try again.
             transactions.forget_failures(work)
         if work.seat.wake_at is not None:
-            work.seat = work.seat._replace(wake_at=None)
+            work.seat = replace(work.seat, wake_at=None)
         playing.play(work)
         # Moves in a row leave as one proof, once the last is signed.
         if not work.seat.signing:
@@ -61,13 +63,13 @@ def _take_in(work: Work[State], event: events.Event) -> None:
         case events.Order():
             playing.obey(work, event.order)
         case events.ChainSeen():
-            work.seat = work.seat._replace(unsignable=frozenset())
+            work.seat = replace(work.seat, unsignable=frozenset())
             transactions.review(work, event)
             adoption.see_chain(work, event.view)
         case events.Submitted():
             transactions.take_receipt(work, event)
         case events.RelayConnected():
-            work.seat = work.seat._replace(unsent=work.seat.unsent or work.setup.policy.autopilot)
+            work.seat = replace(work.seat, unsent=work.seat.unsent or work.setup.policy.autopilot)
         case events.FileDispute():
             defence.file_dispute(work)
         case events.Resign():

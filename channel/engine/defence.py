@@ -1,6 +1,9 @@
 """Which transactions a seat needs on chain. This is worked out afresh after every event."""
 
-from typing import Generic, NamedTuple
+from typing import Generic
+
+from msgspec import Struct
+from msgspec.structs import replace
 
 from channel.engine.seat import Match, Purpose
 from channel.engine.transactions import forget_failures, submit
@@ -11,7 +14,7 @@ from channel.proofs import Proof, shortest
 from channel.rules import Outcome, State
 
 
-class _Standing(NamedTuple, Generic[State]):
+class _Standing(Struct, Generic[State], frozen=True):
     match: Match[State]
     on_chain: Proof[State]
     disputed: int | None
@@ -154,7 +157,7 @@ def file_dispute(work: Work[State]) -> None:
         _dispute(work, match.best)
         if policy.autopilot:
             # From here on it counts as silence, so that a lost transaction is sent again.
-            work.keep(match._replace(since=work.height - policy.silent_blocks))
+            work.keep(replace(match, since=work.height - policy.silent_blocks))
 
 
 def _dispute(work: Work[State], proof: Proof[State], *, pressing: bool = False) -> None:

@@ -1,27 +1,25 @@
 """What the engine asks of its driver. Nothing may be done before the new record is on disk."""
 
-from dataclasses import dataclass
 from typing import Any, TypeAlias
+
+from msgspec import Struct
 
 from channel.engine.seat import Purpose
 from channel.proofs import Step
 
 
-@dataclass(frozen=True, slots=True)
-class Sign:
+class Sign(Struct, frozen=True):
     """Answered by `Signed`."""
 
     address: str
     text: str
 
 
-@dataclass(frozen=True, slots=True)
-class Broadcast:
+class Broadcast(Struct, frozen=True):
     message: bytes
 
 
-@dataclass(frozen=True, slots=True)
-class Submit:
+class Submit(Struct, frozen=True):
     """Put `value` on chain. Answered by `Submitted`."""
 
     purpose: Purpose
@@ -32,8 +30,7 @@ class Submit:
     """(name, value): moves of the opponent that will do instead, if one is in the mempool."""
 
 
-@dataclass(frozen=True, slots=True)
-class Advanced:
+class Advanced(Struct, frozen=True):
     """A move joined the game. It replaces any earlier one with its turn count."""
 
     reinit: bytes
@@ -41,8 +38,7 @@ class Advanced:
     step: Step[Any]
 
 
-@dataclass(frozen=True, slots=True)
-class Notice:
+class Notice(Struct, frozen=True):
     """Something that the person who plays should know."""
 
     text: str

@@ -1,38 +1,34 @@
 """What can happen to a seat."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
 from typing import TypeAlias
+
+from msgspec import Struct
 
 from channel.engine.seat import ChainView, Purpose
 
 
-@dataclass(frozen=True, slots=True)
-class ChainSeen:
+class ChainSeen(Struct, frozen=True):
     view: ChainView
     in_mempool: Mapping[str, bool]
     """For those of the seat's transactions about which the node could tell, at that very block."""
 
 
-@dataclass(frozen=True, slots=True)
-class MessageReceived:
+class MessageReceived(Struct, frozen=True):
     message: bytes
 
 
-@dataclass(frozen=True, slots=True)
-class RelayConnected:
+class RelayConnected(Struct, frozen=True):
     """For the first time, or again. The opponent may have missed anything."""
 
 
-@dataclass(frozen=True, slots=True)
-class Signed:
+class Signed(Struct, frozen=True):
     text: str
     signature: bytes | None
     """None if the signer refused."""
 
 
-@dataclass(frozen=True, slots=True)
-class Submitted:
+class Submitted(Struct, frozen=True):
     purpose: Purpose
     value: str
     txid: str | None
@@ -40,25 +36,21 @@ class Submitted:
     opponents: bool = False
 
 
-@dataclass(frozen=True, slots=True)
-class Tick:
+class Tick(Struct, frozen=True):
     pass
 
 
-@dataclass(frozen=True, slots=True)
-class Order:
+class Order(Struct, frozen=True):
     """A person's wish, in the game's own terms."""
 
     order: object
 
 
-@dataclass(frozen=True, slots=True)
-class FileDispute:
+class FileDispute(Struct, frozen=True):
     pass
 
 
-@dataclass(frozen=True, slots=True)
-class Resign:
+class Resign(Struct, frozen=True):
     pass
 
 

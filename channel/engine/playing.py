@@ -2,6 +2,8 @@
 
 from itertools import pairwise
 
+from msgspec.structs import replace
+
 from channel.engine.adoption import adopt
 from channel.engine.effects import Advanced, Notice
 from channel.engine.events import Signed
@@ -26,7 +28,7 @@ def obey(work: Work[State], order: object) -> None:
 
 
 def resign(work: Work[State]) -> None:
-    work.keep(_own_match(work)._replace(resigned=True))
+    work.keep(replace(_own_match(work), resigned=True))
 
 
 def play(work: Work[State]) -> None:
@@ -60,7 +62,7 @@ def _carry_out(work: Work[State], decision: Decision) -> None:
     if decision.move is not None:
         _commit_to(work, decision.move)
     if decision.notes is not None:
-        work.seat = work.seat._replace(record=work.seat.record._replace(notes=decision.notes))
+        work.seat = replace(work.seat, record=replace(work.seat.record, notes=decision.notes))
     if decision.notice is not None:
         work.effects.append(Notice(decision.notice))
     if decision.wake_at is not None:
@@ -76,7 +78,7 @@ def _commit_to(work: Work[State], move: bytes) -> None:
     if match.best.last.turn != work.seat.me:
         raise BadCommand("it is not your turn")
     try:
-        work.keep(match._replace(draft=draft_move(match.pairing, match.best, move)))
+        work.keep(replace(match, draft=draft_move(match.pairing, match.best, move)))
     except PeerFault as fault:
         raise BadCommand(str(fault)) from None
 
@@ -93,27 +95,27 @@ def _own_match(work: Work[State]) -> Match[State]:
 
 
 def take_signature(work: Work[State], event: Signed) -> None:
-    seat = work.seat = work.seat._replace(signing=work.seat.signing - {event.text})
+    seat = work.seat = replace(work.seat, signing=work.seat.signing - {event.text})
     if event.signature is None:
-        work.seat = seat._replace(unsignable=seat.unsignable | {event.text})
+        work.seat = replace(seat, unsignable=seat.unsignable | {event.text})
         return
     for match in seat.record.matches.values():
         draft = match.draft
         if draft and draft.text == event.text:
             _complete(work, match, draft, event.signature)
             return
-    work.seat = seat._replace(signatures={**seat.signatures, event.text: event.signature})
+    work.seat = replace(seat, signatures={**seat.signatures, event.text: event.signature})
 
 
 def _complete(
     work: Work[State], match: Match[State], draft: Draft[State], signature: bytes
 ) -> None:
     assert draft.base.last.turn is not None
-    step = draft.step._replace(signatures={draft.base.last.turn: signature})
+    step = replace(draft.step, signatures={draft.base.last.turn: signature})
     if draft.base.last.state != match.best.last.state:
         # The chain showed a fork meanwhile. Our move overtakes it, so the history goes back too.
         for before, each in pairwise(draft.base.steps):
             assert before.turn is not None
             work.effects.append(Advanced(match.pairing.meta.reinit, before.turn, each))
     adopt(work, match, shortest(match.pairing, (*draft.base.steps, step)))
-    work.seat = work.seat._replace(unsent=True)
+    work.seat = replace(work.seat, unsent=True)

@@ -5,6 +5,8 @@ from collections.abc import Mapping
 from types import MappingProxyType
 from typing import Any, Generic, NamedTuple
 
+from msgspec import Struct
+
 from channel.ledger import Channel
 from channel.player import Notes
 from channel.proofs import Proof, Step
@@ -13,7 +15,7 @@ from channel.rules import Pairing, State
 _EMPTY: Mapping[Any, Any] = MappingProxyType({})
 
 
-class Draft(NamedTuple, Generic[State]):
+class Draft(Struct, Generic[State], frozen=True):
     """A move that we are committed to. It is journaled before anyone is asked to sign it."""
 
     base: Proof[State]
@@ -22,7 +24,7 @@ class Draft(NamedTuple, Generic[State]):
     """To be signed."""
 
 
-class Match(NamedTuple, Generic[State]):
+class Match(Struct, Generic[State], frozen=True):
     """The game under one reinit. Every one is kept, because a reorg may bring it back.
 
     `best` never falls in turn count, and a draft is always above it. That alone keeps us from
@@ -40,7 +42,7 @@ class Match(NamedTuple, Generic[State]):
     resigned: bool = False
 
 
-class Record(NamedTuple, Generic[State]):
+class Record(Struct, Generic[State], frozen=True):
     """The part of a seat that must outlive the process."""
 
     entropy: bytes
@@ -70,7 +72,7 @@ class Progress(enum.Enum):
     LEFT_MEMPOOL = enum.auto()
 
 
-class Transaction(NamedTuple):
+class Transaction(Struct, frozen=True):
     value: str
     reinit: bytes
     turn_count: int
@@ -82,7 +84,7 @@ class Transaction(NamedTuple):
     """It is in a race, so the opponent hears nothing from us until the node has it."""
 
 
-class Seat(NamedTuple, Generic[State]):
+class Seat(Struct, Generic[State], frozen=True):
     channel_id: str
     name: str
     record: Record[State]

@@ -1,5 +1,7 @@
 """Keeping track of our transactions, so that each is sent once, and again only if it was lost."""
 
+from msgspec.structs import replace
+
 from channel.engine.effects import Notice, Submit
 from channel.engine.events import ChainSeen, Submitted
 from channel.engine.seat import Progress, Purpose, Transaction
@@ -31,7 +33,7 @@ def submit(
     value = name_value(game_id, move)
     transaction = Transaction(value, meta.reinit, turn_count, pressing=pressing)
     if len(value) > MAX_VALUE_BYTES:
-        transaction = transaction._replace(progress=Progress.FAILED)
+        transaction = replace(transaction, progress=Progress.FAILED)
         work.effects.append(
             Notice(f"the opponent padded a state, so that our {purpose} is too long for the chain")
         )
@@ -39,7 +41,7 @@ def submit(
         opponent = meta.participants[1 - seat.me].name
         alike = tuple((opponent, name_value(game_id, other)) for other in opponents_moves)
         work.effects.append(Submit(purpose, value, work.setup.policy.autopilot, alike))
-    work.seat = seat._replace(sent={**seat.sent, purpose: transaction})
+    work.seat = replace(seat, sent={**seat.sent, purpose: transaction})
 
 
 def _under_way(work: Work[State], purpose: Purpose) -> bool:
@@ -60,8 +62,8 @@ def take_receipt(work: Work[State], event: Submitted) -> None:
     sent = work.seat.sent.get(event.purpose)
     if sent is not None and sent.value == event.value:
         progress = Progress.FAILED if event.txid is None else Progress.PENDING
-        sent = sent._replace(progress=progress, txid=event.txid, opponents=event.opponents)
-        work.seat = work.seat._replace(sent={**work.seat.sent, event.purpose: sent})
+        sent = replace(sent, progress=progress, txid=event.txid, opponents=event.opponents)
+        work.seat = replace(work.seat, sent={**work.seat.sent, event.purpose: sent})
 
 
 def review(work: Work[State], event: ChainSeen) -> None:
@@ -79,13 +81,13 @@ def review(work: Work[State], event: ChainSeen) -> None:
             continue
         if sent.txid is not None and sent.txid in event.in_mempool:
             pending = event.in_mempool[sent.txid]
-            sent = sent._replace(progress=Progress.PENDING if pending else Progress.LEFT_MEMPOOL)
+            sent = replace(sent, progress=Progress.PENDING if pending else Progress.LEFT_MEMPOOL)
         kept[purpose] = sent
-    work.seat = seat._replace(sent=kept)
+    work.seat = replace(seat, sent=kept)
 
 
 def forget_failures(work: Work[State]) -> None:
     sent = work.seat.sent
     if sent:
         kept = {key: each for key, each in sent.items() if each.progress is not Progress.FAILED}
-        work.seat = work.seat._replace(sent=kept)
+        work.seat = replace(work.seat, sent=kept)

@@ -3,6 +3,8 @@
 from dataclasses import dataclass
 from typing import Generic
 
+from msgspec.structs import replace
+
 from channel.engine.effects import Effect, Sign
 from channel.engine.policy import Policy
 from channel.engine.seat import Match, Seat
@@ -79,14 +81,14 @@ class Work(Generic[State]):
     def keep(self, match: Match[State]) -> None:
         record = self.seat.record
         matches = {**record.matches, match.pairing.meta.reinit: match}
-        self.seat = self.seat._replace(record=record._replace(matches=matches))
+        self.seat = replace(self.seat, record=replace(record, matches=matches))
 
     def ask_signature(self, position: Position[State], text: str) -> None:
         seat = self.seat
         if text not in seat.signing and text not in seat.unsignable:
-            self.seat = seat._replace(signing=seat.signing | {text})
+            self.seat = replace(seat, signing=seat.signing | {text})
             self.effects.append(Sign(position.pairing.meta.participants[position.me].address, text))
 
     def wake_by(self, moment: float) -> None:
         if self.seat.wake_at is None or moment < self.seat.wake_at:
-            self.seat = self.seat._replace(wake_at=moment)
+            self.seat = replace(self.seat, wake_at=moment)

@@ -1,6 +1,7 @@
 import hashlib
 
 import pytest
+from msgspec.structs import replace
 
 from channel.errors import IllegalMove, InvalidState, Malformed
 from ships import board_pb2, moves
@@ -59,7 +60,7 @@ def test_only_the_deciding_reveal_differs_between_the_rule_sets():
     board = shooting(shots_at=(Shots(), ALL_HIT))
     stated, declared = (reveal(make_pairing(rules), board) for rules in (STATEMENT, DECLARATION))
     assert (stated.phase, stated.turn) == (Phase.WINNER_DETERMINED, 1)
-    assert declared == stated._replace(turn=None)
+    assert declared == replace(stated, turn=None)
     with pytest.raises(InvalidState):
         DECLARATION.decode(STATEMENT.encode(stated))
     with pytest.raises(InvalidState):
@@ -134,7 +135,7 @@ def test_an_absent_field_makes_another_state_than_a_zero(rules):
 
 def test_other_bytes_may_mean_the_same_state(rules):
     board = shooting(turn=1, positions=(5, 0))
-    plain = rules.encode(board._replace(positions=()))
+    plain = rules.encode(replace(board, positions=()))
     packed = b"\x3a\x10" + (5).to_bytes(8, "little") + bytes(8)
     assert rules.decode(b"\x08\x00" + plain + packed) == board
 

@@ -2,6 +2,8 @@
 
 import hashlib
 
+from msgspec.structs import replace
+
 from channel import wire_pb2
 from channel.encoding import to_base64
 from channel.keys import REGTEST, Key
@@ -41,7 +43,7 @@ def make_pairing(rules, channel_id="ab" * 32, addresses=ADDRESSES):
 def shooting(turn=0, shots_at=(Shots(), Shots()), fleets=FLEETS, **fields):  # noqa: B008
     """A board on which both have committed to `fleets`."""
     hashes = tuple(position_hash(fleet, SALT) for fleet in fleets)
-    return Board(turn, hashes, shots_at=shots_at)._replace(**fields)
+    return replace(Board(turn, hashes, shots_at=shots_at), **fields)
 
 
 def signed(pairing, data, *keys, topic="state"):

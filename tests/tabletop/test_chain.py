@@ -6,6 +6,7 @@ from importlib import metadata
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from msgspec.structs import replace
 
 from channel import REGTEST, IllegalMove
 from gsp import RpcError, SetupError
@@ -172,8 +173,8 @@ def test_a_deserter_draws_against_a_bare_king(chain):
     game = chain.start(seconds_per_move=1)
     table = game.table._replace(board=ChessBoard("q6k/8/8/8/8/8/8/4K3 w - - 0 9"), turns=16)
     signature = KEYS[1].sign(game.pairing.text_to_sign("state", table.encode()))
-    game.steps[0] = game.steps[0]._replace(
-        data=table.encode(), state=table, signatures={1: signature}
+    game.steps[0] = replace(
+        game.steps[0], data=table.encode(), state=table, signatures={1: signature}
     )
     chain.dispute(game.play("e1e2"))
     chain.blocks_until_ruling(game)

@@ -5,6 +5,7 @@ import subprocess
 import sys
 
 import pytest
+from msgspec.structs import replace
 
 from channel import BadCommand, Policy, moves
 from channel.engine.broadcasting import broadcast_message
@@ -131,7 +132,7 @@ async def test_an_illegal_move_counts_as_silence_and_silence_loses(
     forged = signing_by_hand(club, alice, monkeypatch)
     forged.steps.append(alice.driver.position.proof.last)
     forged.play({"chess": "e7e5", "go": "E5"}[game])
-    forged.steps[-1] = forged.steps[-1]._replace(move=f"move 0 {illegal}".encode())
+    forged.steps[-1] = replace(forged.steps[-1], move=f"move 0 {illegal}".encode())
     alice.driver.feed(MessageReceived(broadcast_message(alice.pairing.meta.reinit, forged.proof)))
     assert alice.table.turns == 1
     await club.mine(6)
