@@ -2,6 +2,7 @@
 
 import logging
 from collections.abc import Callable, Mapping, Sequence
+from functools import partial
 from typing import Generic, NamedTuple
 
 from channel import disputes, ledger
@@ -9,6 +10,7 @@ from channel.encoding import from_base64, read_id, to_base64
 from channel.errors import IllegalMove, InvalidProof, Malformed, PeerFault
 from channel.keys import Network
 from channel.ledger import Channel, Result
+from channel.lookahead import look_ahead
 from channel.paging import DEFAULT_PAGE, page, read_cursor, read_limit
 from channel.proofs import opening_proof
 from channel.rules import BoardRules, Metadata, Pairing, Participant, State
@@ -78,6 +80,7 @@ class ChainGame(Generic[State]):
             show=self.show,
             queries=self.queries,
             pending=self.show_pending,
+            prepare=partial(look_ahead, self),
         )
 
     def apply_block(self, db: Database, block: Block) -> None:

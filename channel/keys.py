@@ -4,7 +4,7 @@ import functools
 import hashlib
 import secrets
 from dataclasses import dataclass, field
-from typing import Self
+from typing import NamedTuple, Self
 
 import base58
 
@@ -21,8 +21,7 @@ _LONGEST_BASE58 = 64
 CURVE = fastest_curve()
 
 
-@dataclass(frozen=True, slots=True)
-class Network:
+class Network(NamedTuple):
     name: str
     address_prefix: int
     wif_prefix: int

@@ -9,7 +9,8 @@ from typing import Generic, NamedTuple, TypeVar
 
 from channel import wire_pb2
 from channel.encoding import from_base64, to_base64
-from channel.keys import Network, recover_address
+from channel.keys import Network
+from channel.recovery import signer_of
 from gsp.chain_text import from_chain, shown, to_chain
 from gsp.jsontext import Json
 
@@ -18,9 +19,6 @@ State = TypeVar("State")
 STATE_TOPIC = "state"
 # Consensus: a signature that recovers to nobody counts as made by this address.
 _NOBODY = "invalid"
-
-# A signature is seen in the mempool, in a block and again after a reorg; once is enough.
-_recover_address = functools.lru_cache(maxsize=16384)(recover_address)
 
 
 class Outcome(NamedTuple):
@@ -95,6 +93,10 @@ class Participant(NamedTuple):
         return {"name": shown(self.name), "address": shown(self.address)}
 
 
+def next_reinit(reinit: bytes, move_id: str) -> bytes:
+    return hashlib.sha256(reinit + bytes.fromhex(move_id)).digest()
+
+
 class Metadata(NamedTuple):
     participants: tuple[Participant, ...]
     reinit: bytes = b""
@@ -111,6 +113,7 @@ class Metadata(NamedTuple):
         )
         return cls(participants, message.reinit, message.custom)
 
+    @functools.lru_cache(maxsize=1024)  # noqa: B019
     def encode(self) -> bytes:
         message = wire_pb2.ChannelMetadata(reinit=self.reinit or None, custom=self.custom or None)
         for name, address in self.participants:
@@ -118,7 +121,7 @@ class Metadata(NamedTuple):
         return message.SerializeToString()
 
     def joined_by(self, joiner: Participant, move_id: str) -> "Metadata":
-        reinit = hashlib.sha256(self.reinit + bytes.fromhex(move_id)).digest()
+        reinit = next_reinit(self.reinit, move_id)
         return Metadata((*self.participants, joiner), reinit, self.custom)
 
     def index_of(self, name: str) -> int | None:
@@ -156,7 +159,7 @@ class Pairing(Generic[State]):
         text = self.text_to_sign(topic, data)
         found: dict[int, bytes] = {}
         for signature in signatures:
-            address = _recover_address(text, signature, self.network) or _NOBODY
+            address = signer_of(text, signature, self.network) or _NOBODY
             for index, participant in enumerate(self.meta.participants):
                 if participant.address == address:
                     # Any junk signs for nobody, so one byte does as well as a padded one.

@@ -127,9 +127,9 @@ def test_every_shortest_form_of_a_game_is_valid_and_leaves_room_for_a_reply():
 def test_known_signatures_are_not_recovered_again(monkeypatch):
     script = Script(PAIRING).commit()
     known = read_proof(PAIRING, script.proof).steps
-    recover, recovered = channel_rules._recover_address, []
+    recover, recovered = channel_rules.signer_of, []
     monkeypatch.setattr(
-        channel_rules, "_recover_address", lambda *args: recovered.append(args) or recover(*args)
+        channel_rules, "signer_of", lambda *args: recovered.append(args) or recover(*args)
     )
     read_proof(PAIRING, script.play(moves.shot(0)).tail(2), known)
     assert len(recovered) == 1
