@@ -5,6 +5,7 @@ import sys
 from collections.abc import Sequence
 
 from broadside.exits import exit_status
+from broadside.version import add_version_flag
 from gsp.flags import FlagParser
 
 COMMANDS = {
@@ -34,7 +35,7 @@ def main(argv: Sequence[str] | None = None) -> int:
 
 def _run(arguments: list[str]) -> int:
     parser = FlagParser(prog="broadside", description="Game channels for Xaya.")
-    parser.add_argument("--version", action="store_true", help="show the version and exit")
+    add_version_flag(parser)
     subparsers = parser.add_subparsers(title="commands", metavar="COMMAND")
     for name, summary in COMMANDS.items():
         subparser = subparsers.add_parser(name, help=summary, description=summary)
@@ -42,8 +43,6 @@ def _run(arguments: list[str]) -> int:
             command = importlib.import_module(f"broadside.commands.{name}")
             command.configure(subparser)
             return int(command.run(subparser.parse_args(arguments[1:])))
-    if parser.parse_args(arguments).version:
-        print(importlib.import_module("broadside.version").describe())
-    else:
-        parser.print_help()
+    parser.parse_args(arguments)
+    parser.print_help()
     return 0

@@ -9,6 +9,7 @@ from collections.abc import Sequence
 from broadside.exits import exit_status
 from broadside.host_flags import add_host_flags, channel_id, host_settings, player_name
 from broadside.rule_sets import add_rules_flag, named_rules, rules_on
+from broadside.version import add_version_flag
 from channel.daemon.driver import SeatDriver
 from channel.daemon.host import running_host
 from gsp import FlagParser
@@ -35,6 +36,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     parser.add_switch("rpc_listen_locally", True, "serve JSON-RPC on loopback only")
     add_host_flags(parser)
     add_rules_flag(parser)
+    add_version_flag(parser)
     args = parser.parse_args(argv)
     return exit_status(parser.prog, lambda: run_service(lambda: _serve(args)))
 

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 
 from broadside.exits import exit_status
+from broadside.version import add_version_flag
 from channel import network_named
 from gsp import FlagParser, gsp_flags, running_gsp, settings_from_flags
 from gsp.process import run_service
@@ -12,6 +13,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     description = "Follow a Xaya node and serve the state of chess and Go."
     parser = FlagParser(prog="tabletopd", description=description)
     gsp_flags(parser)
+    add_version_flag(parser)
     args = parser.parse_args(argv)
 
     async def serve() -> None:
