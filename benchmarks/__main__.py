@@ -62,7 +62,7 @@ def main() -> None:
             args.scale,
         )
         rows = [row for part in args.only or PARTS for row in _measure(part, bench)]
-    results = f"{_conditions(bench)}\n\n{table(rows)}\n"
+    results = f"{_conditions(bench, rows)}\n\n{table(rows)}\n"
     print(results, end="")
     if args.write_docs:
         page = _DOCS / "performance.md"
@@ -106,14 +106,14 @@ def _measure(part: str, bench: Bench) -> list[Row]:
     return rows
 
 
-def _conditions(bench: Bench) -> str:
+def _conditions(bench: Bench, rows: list[Row]) -> str:
     processor = cpuinfo.get_cpu_info().get("brand_raw", platform.machine())
     node = "Xaya Core" if bench.xayad else "the embedded node, for want of XAYAD"
     text = (
         f"{datetime.date.today()}: {os.cpu_count()} cores of {processor}, {platform.system()}, "
         f"Python {platform.python_version()}, `{PATH}` kernels, `{bench.rules.name}` rules, {node}."
     )
-    if not (bench.peer.channel and bench.peer_fleet_check):
+    if any(row.baseline_name.endswith("(stated)") for row in rows):
         text += "\nA baseline marked (stated) was not measured in this run: its peer was not given."
     return text
 
