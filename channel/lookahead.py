@@ -22,10 +22,10 @@ FEWEST_MOVES = 100
 def look_ahead(game: "ChainGame[Any]", db: Database, blocks: Sequence[Block]) -> None:
     moves = [move for block in blocks for move in block.moves]
     if RECOVERY.helpers and len(moves) >= FEWEST_MOVES:
-        RECOVERY.expect(signatures_in(game, db, moves))
+        RECOVERY.expect(list(_signatures(game, db, moves)))
 
 
-def signatures_in(game: "ChainGame[Any]", db: Database, moves: Sequence[Move]) -> Iterator[Signed]:
+def _signatures(game: "ChainGame[Any]", db: Database, moves: Sequence[Move]) -> Iterator[Signed]:
     """It takes a channel's first join for the one that counts. A wrong guess costs only time."""
     reinits: dict[str, bytes] = {}
     for move in moves:

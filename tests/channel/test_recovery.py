@@ -7,7 +7,7 @@ import pytest
 
 from channel import recovery
 from channel.keys import REGTEST
-from channel.recovery import Recovery
+from channel.recovery import Backlog, Recovery
 from tests.support.ships import ADDRESSES, KEYS
 from tests.support.waiting import wait_for
 
@@ -21,16 +21,26 @@ def helpers(monkeypatch):
     started, start = [], recovery._start_helper
     monkeypatch.setattr(recovery, "_start_helper", lambda: started.append(start()) or started[-1])
     monkeypatch.setattr(recovery, "_IDLE_SECONDS", 0.05)
+    monkeypatch.setattr(recovery, "_LEAD", 0)
     return started
 
 
 def test_helpers_recover_a_backlog_and_then_leave(helpers, monkeypatch):
     ahead = Recovery(helpers=2)
     ahead.expect(BACKLOG)
-    wait_for(lambda: len(ahead.found) == len(BACKLOG))
+    wait_for(lambda: len(ahead.backlog.found) == len(BACKLOG))
     monkeypatch.delattr(recovery, "recover_address")
     assert [ahead.address(*signed) for signed in BACKLOG] == SIGNERS
     assert [helper.wait(60) for helper in helpers] == [0, 0]
+
+
+def test_helpers_keep_ahead_of_the_caller_and_get_nothing_twice(monkeypatch):
+    monkeypatch.setattr(recovery, "_LEAD", 20)
+    monkeypatch.setattr(recovery, "_PARCEL", 10)
+    backlog = Backlog(BACKLOG)
+    assert [backlog.next_parcel(), backlog.next_parcel()] == [BACKLOG[20:30], BACKLOG[30:40]]
+    backlog.look_up(BACKLOG[125])
+    assert [backlog.next_parcel(), backlog.next_parcel()] == [BACKLOG[145:], []]
 
 
 def test_a_later_backlog_gets_a_new_helper(helpers):
@@ -38,13 +48,13 @@ def test_a_later_backlog_gets_a_new_helper(helpers):
     for part in (BACKLOG[:10], BACKLOG[10:20]):
         ahead.expect(part)
         wait_for(lambda: not any(thread.is_alive() for thread in ahead._threads))
-        assert ahead.found.keys() == set(part)
+        assert ahead.backlog.found.keys() == set(part)
 
 
 def test_junk_is_nobodys_signature_ahead_of_time_too(helpers):
     ahead, junk = Recovery(helpers=1), [("text", bytes(n), REGTEST) for n in (0, 64, 65)]
     ahead.expect(junk)
-    wait_for(lambda: len(ahead.found) == len(junk))
+    wait_for(lambda: len(ahead.backlog.found) == len(junk))
     assert [ahead.address(*signed) for signed in junk] == [None] * len(junk)
 
 
@@ -69,8 +79,8 @@ def test_a_package_in_the_working_directory_is_not_run(helpers, tmp_path, monkey
     monkeypatch.chdir(tmp_path)
     ahead = Recovery(helpers=1)
     ahead.expect(BACKLOG[:1])
-    wait_for(lambda: ahead.found or not ahead.helpers)
-    assert ahead.found == {BACKLOG[0]: SIGNERS[0]}
+    wait_for(lambda: ahead.backlog.found or not ahead.helpers)
+    assert ahead.backlog.found == {BACKLOG[0]: SIGNERS[0]}
 
 
 EMPLOYER = """
