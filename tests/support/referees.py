@@ -80,5 +80,11 @@ class Seat:
 
         return (await until(look))[0]
 
+    async def sees_action(self, order):
+        async def look():
+            return (await self.view())["game"]["actions"] >= order
+
+        await until(look)
+
     async def actions(self):
         return (await self.client.get(f"{self.root}/actions?sort=oldest&limit=500"))["actions"]
