@@ -12,6 +12,8 @@ export class Match {
   /** The latest lines of the spectators' chat. No player is sent them. */
   chat = [];
   online = true;
+  /** Whether this browser had a seat, whose key no longer opens it. */
+  displaced = false;
   onchange = () => {};
   #socket;
   #sending = null;

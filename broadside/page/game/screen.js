@@ -13,13 +13,15 @@ import { Match } from "./match.js";
 /** As its player if this browser has the key, and otherwise as a spectator. */
 async function open(gameId, playerId) {
   const seat = findSeat(playerId);
+  let displaced = false;
   try {
     if (seat) return new Match(await call(seatPath(seat)), seat);
   } catch (error) {
     if (error.status !== 403 && error.status !== 404) throw error;
     if (error.status === 404) dropSeat(playerId);
+    displaced = error.status === 403;
   }
-  return new Match(await call(gamePath(gameId)));
+  return Object.assign(new Match(await call(gamePath(gameId))), { displaced });
 }
 
 function warnings(match) {
@@ -28,7 +30,9 @@ function warnings(match) {
   );
   const trouble =
     match.game.trouble && `The server has trouble, and keeps trying: ${match.game.trouble}`;
-  return [!match.online && "Reconnecting to the server…", trouble, ...notices].filter(Boolean);
+  const offline = !match.online && "Reconnecting to the server…";
+  const displaced = match.displaced && "Somebody else has taken your seat, so you are watching.";
+  return [offline, displaced, trouble, ...notices].filter(Boolean);
 }
 
 function noteForLobby(match, plugin) {

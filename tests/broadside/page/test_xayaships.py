@@ -142,3 +142,18 @@ async def test_a_deserter_met_in_the_lobby_loses_after_a_countdown(browser, serv
     await ada.sees("The dispute ran out")
     await ada.sees("A dispute asks Ada 2 to move")
     assert ada.faults == []
+
+
+async def test_a_player_whose_seat_was_taken_is_told_why_they_only_watch(browser, server):
+    ada = await Visitor.arrive(browser, f"{server.url}/", "Ada")
+    bob = await ada.invite(browser, "Bob")
+    await placed_ships(bob)
+    # The server gives a seat a new key when a stranger's join is mined first.
+    await bob.page.evaluate("""() => {
+        const name = "broadside / seats";
+        const seats = JSON.parse(localStorage[name]).map((seat) => ({ ...seat, key: "old" }));
+        localStorage[name] = JSON.stringify(seats);
+    }""")
+    await bob.page.reload()
+    await bob.sees("Somebody else has taken your seat")
+    assert bob.faults == []
