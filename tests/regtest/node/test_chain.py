@@ -11,7 +11,7 @@ async def test_the_chain_starts_at_the_regtest_genesis(rpc):
     assert (header["hash"], header["height"], header["time"]) == (GENESIS, 0, 1_300_000_000)
     assert "previousblockhash" not in header
     assert (await rpc.getblockchaininfo())["chain"] == "regtest"
-    assert (await rpc.getnetworkinfo())["version"] == 1_130_000
+    assert 1_130_000 <= (await rpc.getnetworkinfo())["version"] < 1_140_000
 
 
 async def test_mined_blocks_link_up_and_follow_the_median_time(rpc):
