@@ -1,6 +1,7 @@
-import multiprocessing
 import stat
-from contextlib import closing
+import subprocess
+import sys
+from contextlib import ExitStack, closing
 
 import apsw
 import pytest
@@ -53,17 +54,22 @@ def test_files_that_are_no_store_are_refused_untouched(tmp_path):
         rows(tmp_path / "text" / "store")
 
 
-def test_processes_may_create_one_store_at_once(tmp_path):
-    def create_stores():
-        for number in range(25):
-            start.wait(30)
-            assert rows(tmp_path / str(number) / "store") == [(1,)]
+OPENER = f"""
+import pathlib, sys
+from gsp.storage import open_store
+for line in sys.stdin:
+    db = open_store(pathlib.Path(line.strip()), {FIRST!r}, {{}}, synced=True)
+    print(db.execute("SELECT * FROM t").fetchall(), flush=True)
+    db.close()
+"""
 
-    context = multiprocessing.get_context("fork")
-    start = context.Barrier(3)
-    processes = [context.Process(target=create_stores) for _ in range(3)]
-    for process in processes:
-        process.start()
-    for process in processes:
-        process.join()
-    assert [process.exitcode for process in processes] == [0, 0, 0]
+
+def test_processes_may_create_one_store_at_once(tmp_path):
+    command = [sys.executable, "-c", OPENER]
+    options = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "text": True}
+    with ExitStack() as stack:
+        openers = [stack.enter_context(subprocess.Popen(command, **options)) for _ in range(3)]
+        for number in range(25):
+            for opener in openers:
+                print(tmp_path / str(number) / "store", file=opener.stdin, flush=True)
+            assert [opener.stdout.readline() for opener in openers] == ["[(1,)]\n"] * 3
