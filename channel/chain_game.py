@@ -11,7 +11,7 @@ from channel.errors import IllegalMove, InvalidProof, Malformed, PeerFault
 from channel.keys import Network
 from channel.ledger import Channel, Result
 from channel.lookahead import look_ahead
-from channel.paging import DEFAULT_PAGE, page, read_cursor, read_limit
+from channel.paging import DEFAULT_PAGE, paged
 from channel.proofs import opening_proof
 from channel.rules import BoardRules, Metadata, Pairing, Participant, State
 from gsp import Block, Database, Game, Json, Move, Query, RpcError
@@ -243,13 +243,16 @@ class ChainGame(Generic[State]):
         return ledger.show_result(db, _id_parameter(id))
 
     def get_lobby(self, db: Database, limit: int = DEFAULT_PAGE, after: str | None = None) -> Json:
-        height, channel_id = (-1, "") if after is None else read_cursor(after, int, str)
-        channels = ledger.unjoined_after(db, height, channel_id, read_limit(limit) + 1)
-        entries = [
-            {"id": each.id, **each.meta.participants[0]._asdict(), "height": each.unjoined_since}
-            for each in channels
-        ]
-        return page("channels", entries, limit, cursor_fields=("height", "id"))
+        def read(height: int, channel_id: str, count: int) -> list[Json]:
+            channels = ledger.unjoined_after(db, height, channel_id, count)
+            return [_lobby_entry(channel) for channel in channels]
+
+        return paged("channels", {"height": -1, "id": ""}, read, limit, after)
+
+
+def _lobby_entry(channel: Channel) -> Json:
+    creator = channel.meta.participants[0]
+    return {"id": channel.id, **creator._asdict(), "height": channel.unjoined_since}
 
 
 def _named_channel(call: Call) -> Channel:

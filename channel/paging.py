@@ -11,13 +11,13 @@ DEFAULT_PAGE = 50
 LONGEST_PAGE = 1000
 
 
-def read_limit(limit: int) -> int:
+def _read_limit(limit: int) -> int:
     if not 1 <= limit <= LONGEST_PAGE:
         raise RpcError(INVALID_PARAMS, f"limit must be from 1 to {LONGEST_PAGE}")
     return limit
 
 
-def read_cursor(cursor: str, *kinds: type) -> list[Json]:
+def _read_cursor(cursor: str, *kinds: type) -> list[Json]:
     try:
         values = loads(base64.urlsafe_b64decode(cursor))
         if isinstance(values, list) and tuple(map(type, values)) == kinds:
@@ -33,7 +33,7 @@ def _storable(value: int | str) -> int | str:
     return value
 
 
-def page(field: str, entries: list[Json], limit: int, cursor_fields: Sequence[str]) -> Json:
+def _page(field: str, entries: list[Json], limit: int, cursor_fields: Sequence[str]) -> Json:
     """`entries` has one more than `limit` if there is another page."""
     cursor = None
     if len(entries) > limit:
@@ -54,6 +54,6 @@ def paged(
     `start` names the fields that order the entries, with values that precede them all.
     `read(*values, count)` gives the first `count` entries that follow such values.
     """
-    limit = read_limit(DEFAULT_PAGE if limit is None else limit)
-    values = start.values() if after is None else read_cursor(after, *map(type, start.values()))
-    return page(field, read(*values, limit + 1), limit, cursor_fields=list(start))
+    limit = _read_limit(DEFAULT_PAGE if limit is None else limit)
+    values = start.values() if after is None else _read_cursor(after, *map(type, start.values()))
+    return _page(field, read(*values, limit + 1), limit, cursor_fields=list(start))

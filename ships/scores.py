@@ -1,6 +1,8 @@
 """Who has won and lost how often."""
 
-from channel.paging import DEFAULT_PAGE, page, read_cursor, read_limit
+from functools import partial
+
+from channel.paging import DEFAULT_PAGE, paged
 from gsp import Database, Json
 from gsp.chain_text import MARK, shown, to_chain
 
@@ -14,7 +16,7 @@ CREATE INDEX scores_by_rank ON scores (won DESC, lost, name);
 """
 
 _COLUMNS = ("name", "won", "lost")
-_BEFORE_THE_FIRST = (1 << 62, 0, "")
+_BEFORE_THE_FIRST: dict[str, int | str] = {"won": 1 << 62, "lost": 0, "name": ""}
 
 
 def count_game(db: Database, name: str, *, won: bool) -> None:
@@ -42,7 +44,10 @@ def player(db: Database, name: str) -> Json:
 
 def leaderboard(db: Database, limit: int = DEFAULT_PAGE, after: str | None = None) -> Json:
     """Most wins first, then fewest losses, then by name."""
-    won, lost, name = _BEFORE_THE_FIRST if after is None else read_cursor(after, int, int, str)
+    return paged("players", _BEFORE_THE_FIRST, partial(_ranked_after, db), limit, after)
+
+
+def _ranked_after(db: Database, won: int, lost: int, name: str, count: int) -> list[Json]:
     # In two halves, because a row value cannot seek an index whose columns run both ways.
     rows = db.execute(
         """
@@ -50,7 +55,6 @@ def leaderboard(db: Database, limit: int = DEFAULT_PAGE, after: str | None = Non
         UNION ALL SELECT name, won, lost FROM scores WHERE won < ?1
         ORDER BY won DESC, lost, name LIMIT ?4
         """,
-        (won, lost, name, read_limit(limit) + 1),
+        (won, lost, name, count),
     )
-    entries = [dict(zip(_COLUMNS, row, strict=True)) for row in rows]
-    return page("players", entries, limit, cursor_fields=("won", "lost", "name"))
+    return [dict(zip(_COLUMNS, row, strict=True)) for row in rows]
