@@ -7,13 +7,12 @@ from typing import NamedTuple
 from gsp.errors import SetupError
 from gsp.jsontext import Json
 from gsp.rpc_client import Params, RpcClient
-from gsp.rpc_errors import METHOD_NOT_FOUND, RpcError, RpcUnavailable
+from gsp.rpc_errors import METHOD_NOT_FOUND, STILL_STARTING, RpcError, RpcUnavailable
 from gsp.settings import Settings
 from gsp.store import Tip
 from gsp.urls import parse_endpoint
 
 _TIMEOUT_SECONDS = 10
-_STILL_STARTING = -28
 # No such block, and a block that is known by its header alone.
 _LACKS_BLOCK = (-5, -20)
 _EVERY_INTERFACE = re.compile(r"^tcp://(\*|0\.0\.0\.0|\[::\]):")
@@ -133,7 +132,7 @@ class Node:
                 ) from None
             if method == "game_sendupdates" and error.code in _LACKS_BLOCK:
                 raise UnknownBlock from None
-            problem = "is still starting" if error.code == _STILL_STARTING else f"refused {method}"
+            problem = "is still starting" if error.code == STILL_STARTING else f"refused {method}"
             raise RpcUnavailable(f"{self.name} {problem}: {error.message!r:.200}") from None
 
     def _odd_reply(self, method: str) -> RpcUnavailable:

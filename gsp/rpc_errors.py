@@ -7,6 +7,8 @@ INVALID_REQUEST = -32600
 METHOD_NOT_FOUND = -32601
 INVALID_PARAMS = -32602
 INTERNAL_ERROR = -32603
+STILL_STARTING = -28
+"""Xaya Core's own, while it loads its chain."""
 
 
 class RpcError(Exception):

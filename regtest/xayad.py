@@ -11,13 +11,13 @@ from pathlib import Path
 from channel.keys import REGTEST, Key
 from gsp.errors import SetupError
 from gsp.rpc_client import RpcClient, RpcError, RpcUnavailable
+from gsp.rpc_errors import STILL_STARTING
 from gsp.storage import make_private_directory
 from regtest.node.running import HOST, local_url
 
 _START_SECONDS = 120
 _STOP_SECONDS = 30
 _POLL_SECONDS = 0.05
-_STILL_STARTING = -28
 _COINS = 50
 # A block's reward can be spent 100 blocks later. With no margin beyond that, a reorg makes the
 # newest coin immature again, and Core drops whichever transaction happened to spend it.
@@ -121,7 +121,7 @@ async def _answers(rpc: RpcClient) -> bool:
     except RpcUnavailable:
         return False
     except RpcError as error:
-        if error.code != _STILL_STARTING:
+        if error.code != STILL_STARTING:
             raise
         return False
     return True

@@ -8,10 +8,10 @@ from channel.errors import Malformed
 from channel.keys import Network, network_named
 from gsp import Json, RpcError, SetupError
 from gsp.rpc_client import BadCredentials, RpcClient, RpcUnavailable
+from gsp.rpc_errors import STILL_STARTING
 
 _log = logging.getLogger(__name__)
 
-_STILL_STARTING = -28
 _RETRY_SECONDS = 0.5
 # A look at the mempool only saves a fee, so it must not hold up a dispute for long.
 _GLANCE_SECONDS = 3.0
@@ -47,7 +47,7 @@ class Wallet:
             try:
                 return network_named((await self.node.call("getblockchaininfo"))["chain"])
             except (RpcUnavailable, RpcError) as error:
-                if isinstance(error, RpcError) and error.code != _STILL_STARTING:
+                if isinstance(error, RpcError) and error.code != STILL_STARTING:
                     raise WalletError(f"{self.node.name} is no Xaya node: {error}") from None
                 if not wait:
                     raise WalletError(f"{error}. Start the node, or correct its URL.") from None
