@@ -8,7 +8,6 @@ from pathlib import Path
 from typing import Any, Generic, NamedTuple
 
 import apsw
-import filelock
 import platformdirs
 
 from channel.engine.effects import Advanced
@@ -20,7 +19,8 @@ from channel.proofs import Proof, parse_proof, read_proof
 from channel.rules import BoardRules, Metadata, Pairing, State
 from gsp import SetupError
 from gsp.jsontext import dumps, loads
-from gsp.storage import make_private_directory, open_store
+from gsp.locks import Lock, try_lock
+from gsp.storage import open_store
 
 _MIGRATIONS = [
     """
@@ -88,7 +88,7 @@ class Claim(NamedTuple):
     row: int
     channel_id: str
     name: str
-    lock: filelock.BaseFileLock
+    lock: Lock
 
     def release(self) -> None:
         self.lock.release()
@@ -150,22 +150,18 @@ class Journal(Generic[State]):
             raise
         return Claim(row, channel_id, name, lock)
 
-    def _lock(self, channel_id: str, name: str) -> filelock.BaseFileLock:
+    def _lock(self, channel_id: str, name: str) -> Lock:
         # Hashed, because a name may hold any character.
         file_name = hashlib.sha256(f"{channel_id} {name}".encode()).hexdigest()
-        lock = filelock.FileLock(
-            self.directory / "locks" / file_name, mode=0o600, thread_local=False
-        )
         try:
-            make_private_directory(self.directory / "locks")
-            lock.acquire(blocking=False)
-        except filelock.Timeout:
+            lock = try_lock(self.directory / "locks" / file_name)
+        except OSError as error:
+            raise self._failure(error) from error
+        if lock is None:
             raise SetupError(
                 f"another daemon is already running for {name!r} in channel {channel_id} from "
                 f"{self.directory}. Two could sign different moves, so stop that one first."
-            ) from None
-        except OSError as error:
-            raise self._failure(error) from error
+            )
         return lock
 
     def unfinished(self) -> list[tuple[str, str]]:

@@ -15,7 +15,6 @@ from contextlib import (
 )
 from pathlib import Path
 
-import filelock
 import uvloop
 
 from gsp.errors import SetupError
@@ -23,6 +22,7 @@ from gsp.flags import FlagParser
 from gsp.follower import RETRY_SECONDS, Follower
 from gsp.game import Game
 from gsp.listening import check_port
+from gsp.locks import try_lock
 from gsp.methods import Methods
 from gsp.node import Node
 from gsp.process import run_service
@@ -31,7 +31,6 @@ from gsp.rpc_server import serve_rpc
 from gsp.settings import Settings, gsp_flags, settings_from_flags
 from gsp.snapshots import Snapshots
 from gsp.status import Status, SyncState
-from gsp.storage import make_private_directory
 from gsp.store import RulesFailed, Store, open_database
 
 __all__ = ["RunningGsp", "Settings", "gsp_flags", "run_gsp", "running_gsp", "settings_from_flags"]
@@ -138,20 +137,18 @@ async def _meet_node(settings: Settings) -> str:
 
 @contextmanager
 def _locked(directory: Path) -> Iterator[None]:
-    lock = filelock.FileLock(directory / "lock", thread_local=False, mode=0o600)
     try:
-        make_private_directory(directory)
-        lock.acquire(blocking=False)
-    except filelock.Timeout:
-        raise SetupError(
-            f"the data directory {directory} is in use by another GSP. "
-            "Stop that one, or use another data directory."
-        ) from None
+        lock = try_lock(directory / "lock")
     except OSError as error:
         raise SetupError(
             f"cannot use the data directory {directory}: {error.strerror}. "
             "Check its permissions, or use another data directory."
         ) from None
+    if lock is None:
+        raise SetupError(
+            f"the data directory {directory} is in use by another GSP. "
+            "Stop that one, or use another data directory."
+        )
     try:
         yield
     finally:

@@ -6,7 +6,6 @@ from collections.abc import Iterator
 from contextlib import closing, contextmanager, suppress
 from pathlib import Path
 
-import filelock
 import platformdirs
 from yarl import URL
 
@@ -19,8 +18,8 @@ from broadside.referees.flags import add_chain_flags, chain_settings
 from gsp.errors import SetupError
 from gsp.flags import port_number
 from gsp.listening import check_port, listen
+from gsp.locks import try_lock
 from gsp.process import first_of, run_service
-from gsp.storage import make_private_directory
 
 DEFAULT_PORT = 8080
 
@@ -96,19 +95,20 @@ async def _serve(
 @contextmanager
 def _claimed(datadir: Path) -> Iterator[None]:
     try:
-        make_private_directory(datadir)
-        lock = filelock.FileLock(datadir / "serve.lock", mode=0o600).acquire(blocking=False)
-    except filelock.Timeout:
-        raise SetupError(
-            f"the data directory {datadir} is in use by another server. "
-            "Stop that one, or choose another --datadir."
-        ) from None
+        lock = try_lock(datadir / "serve.lock")
     except OSError as error:
         raise SetupError(
             f"cannot use the data directory {datadir}: {error.strerror}. Choose another --datadir."
         ) from error
-    with lock:
+    if lock is None:
+        raise SetupError(
+            f"the data directory {datadir} is in use by another server. "
+            "Stop that one, or choose another --datadir."
+        )
+    try:
         yield
+    finally:
+        lock.release()
 
 
 def allow_many_connections() -> None:

@@ -11,10 +11,9 @@ from collections.abc import AsyncIterator
 from pathlib import Path
 from typing import NamedTuple
 
-import filelock
-
 from channel.relay import running_relay
 from gsp import Game, Settings, SetupError, running_gsp
+from gsp.locks import try_lock
 from gsp.storage import make_private_directory
 from regtest.node import mine_automatically, running_node
 
@@ -105,13 +104,3 @@ class _Network:
             return Ports(**json.loads(self._ports_file.read_bytes()))
         except (OSError, TypeError, ValueError):
             return Ports()
-
-
-def try_lock(path: Path) -> filelock.BaseFileLock | None:
-    """None if it is held. It lasts until `release`, or until the process ends."""
-    lock = filelock.FileLock(path, mode=0o600, thread_local=False)
-    try:
-        lock.acquire(blocking=False)
-    except filelock.Timeout:
-        return None
-    return lock

@@ -12,7 +12,6 @@ from dataclasses import dataclass
 from typing import Generic, TypeVar
 
 from broadside.console import seats
-from broadside.console.embedded import try_lock
 from broadside.console.kit import Chair, Market, Opening
 from broadside.console.screen import counted, sentence
 from broadside.console.venue import SHORT_ID, Venue
@@ -23,6 +22,7 @@ from channel.daemon.problems import Problems
 from channel.daemon.wallet import WalletError
 from channel.rules import State
 from gsp import Json, SetupError
+from gsp.locks import try_lock
 from gsp.process import first_of
 
 _T = TypeVar("_T")

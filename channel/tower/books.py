@@ -7,11 +7,11 @@ from pathlib import Path
 from typing import Any
 
 import apsw
-import filelock
 
 from channel.daemon.wallet import Wallet, WalletError
 from channel.tower.terms import Terms
 from gsp import Database, SetupError
+from gsp.locks import try_lock
 from gsp.storage import open_store
 
 _DAY_SECONDS = 24 * 60 * 60
@@ -111,15 +111,12 @@ class Books:
 @contextlib.contextmanager
 def opened_books(directory: Path, terms: Terms) -> Iterator[Books]:
     db = open_store(directory / "tower.sqlite", _MIGRATIONS, {"role": "tower"}, synced=True)
-    lock = filelock.FileLock(directory / "tower.lock", mode=0o600, thread_local=False)
     with contextlib.closing(db):
-        try:
-            lock.acquire(blocking=False)
-        except filelock.Timeout:
+        if (lock := try_lock(directory / "tower.lock")) is None:
             raise SetupError(
                 f"another tower is running from {directory}. "
                 "Stop that one, or use another data directory."
-            ) from None
+            )
         try:
             yield Books(db, terms)
         finally:

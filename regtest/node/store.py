@@ -4,10 +4,9 @@ from collections.abc import Iterator
 from contextlib import ExitStack, closing, contextmanager
 from pathlib import Path
 
-import filelock
-
 from gsp.errors import SetupError
-from gsp.storage import Database, make_private_directory, open_store
+from gsp.locks import try_lock
+from gsp.storage import Database, open_store
 
 _SCHEMA = """
 CREATE TABLE blocks (
@@ -64,20 +63,20 @@ CREATE TABLE settings (name TEXT PRIMARY KEY, value NOT NULL);
 
 @contextmanager
 def opened_store(datadir: Path) -> Iterator[Database]:
+    try:
+        lock = try_lock(datadir / "node.lock")
+    except OSError as error:
+        raise SetupError(
+            f"cannot use {datadir} as the data directory: {error.strerror}. "
+            "Name a directory that you may write to."
+        ) from error
+    if lock is None:
+        raise SetupError(
+            f"the data directory {datadir} is in use by another node. "
+            "Stop that node, or use another data directory."
+        )
     with ExitStack() as stack:
-        try:
-            make_private_directory(datadir)
-            stack.enter_context(filelock.FileLock(datadir / "node.lock", timeout=0, mode=0o600))
-        except filelock.Timeout:
-            raise SetupError(
-                f"the data directory {datadir} is in use by another node. "
-                "Stop that node, or use another data directory."
-            ) from None
-        except OSError as error:
-            raise SetupError(
-                f"cannot use {datadir} as the data directory: {error.strerror}. "
-                "Name a directory that you may write to."
-            ) from error
+        stack.callback(lock.release)
         labels = {"program": "node", "chain": "regtest"}
         db = open_store(datadir / "node.sqlite", [_SCHEMA], labels, synced=False)
         yield stack.enter_context(closing(db))
