@@ -113,7 +113,9 @@ class LiveGame(Generic[State]):
         unsent = self.channel_id is None or self.field["opponent"] == "joined"
         if unsent and self.phase in ("waiting", "opening") and not self._arranging:
             self._cancel(reason)
-        elif not self.withdrawn:
+        elif self.withdrawn:
+            return  # Every look may come here, so a wake would spin the event loop.
+        else:
             self.game.remember({"withdrawn": reason})
         self.wake()
 

@@ -178,3 +178,24 @@ async def test_other_games_never_shorten_a_countdown():
     await until(lambda: len(deadlines) >= 2)
     mining.cancel()
     assert deadlines == pytest.approx([time.time() + 10_000] * len(deadlines), abs=100)
+
+
+async def open_since_yesterday(client):
+    ada = await Seat.create(client, opponent="anyone")
+    await ada.reaches("open")
+    live = client.venue.live[ada.table.game["id"]]
+    live.game.remember({"created": time.time() - 25 * 3600})
+    return ada, live
+
+
+async def test_a_channel_that_nobody_joins_in_a_day_is_called_off(client):
+    ada, live = await open_since_yesterday(client)
+    live.wake()
+    assert "within a day" in (await ada.reaches("cancelled"))["game"]["chain"]["reason"]
+
+
+async def test_so_is_one_whose_day_ended_while_the_server_was_down(tmp_path):
+    async with refereeing(tmp_path) as client:
+        ada, _ = await open_since_yesterday(client)
+    async with refereeing(tmp_path) as ada.client:
+        assert "within a day" in (await ada.reaches("cancelled"))["game"]["chain"]["reason"]
