@@ -121,7 +121,7 @@ export class Match {
     this.online = true;
     for (const part of ["game", "players", "state", "private", "chat"])
       this[part] = event[part] ?? this[part];
-    if (event.type === "connected") this.log = event.log;
+    if (event.type === "connected") this.log = event.log ?? [];
     if (event.type === "log") this.log.push(...event.log);
     if (event.type === "action") {
       this.game.actions = event.order;

@@ -1,5 +1,6 @@
 """Whole games in Chromium, against `broadside serve`."""
 
+import asyncio
 import re
 
 from playwright.async_api import expect
@@ -7,6 +8,7 @@ from playwright.async_api import expect
 from ships.fleet import fleet_counts
 from tests.support.api import client_of
 from tests.support.browser import HOSTILE, Visitor
+from tests.support.waiting import until
 
 ANSWERED = re.compile("hit|miss")
 PHONE = {"viewport": {"width": 360, "height": 740}, "has_touch": True, "color_scheme": "dark"}
@@ -157,3 +159,18 @@ async def test_a_player_whose_seat_was_taken_is_told_why_they_only_watch(browser
     await bob.page.reload()
     await bob.sees("Somebody else has taken your seat")
     assert bob.faults == []
+
+
+async def test_a_game_that_was_called_off_can_be_opened_again(browser, server):
+    async with client_of(server.url) as client:
+        table = await client.create({"game": {"referee": "xayaships"}, "players": [{}]})
+        await table.send({"type": "resign"})
+    ada = await Visitor.arrive(browser, f"{server.url}/")
+    greeted = asyncio.Event()
+    ada.page.on("websocket", lambda socket: socket.on("framereceived", lambda _: greeted.set()))
+    await ada.page.goto(f"{server.url}/#/game/{table.game['id']}")
+    await ada.reads("The game was called off")
+    await until(greeted.is_set)
+    server.kill()  # The page says so only after it has taken in the socket's greeting.
+    await ada.sees("Reconnecting to the server")
+    assert ada.faults == []
