@@ -54,7 +54,10 @@ def terms_in_words(terms: Json) -> str:
             words.append(f"{_duration(terms[field])} {scope}")
     if terms["game"] == "go":
         words.append("{0}x{0}".format(terms["size"] or 19))
-        words += [f"{name} {terms[name]}" for name in ("komi", "handicap") if terms[name]]
+        if terms["komi"] is not None:
+            words.append(f"komi {terms['komi']}")
+        if terms["handicap"]:
+            words.append(f"handicap {terms['handicap']}")
     return ", ".join(words)
 
 
