@@ -3,8 +3,7 @@
 import functools
 from collections.abc import Iterator
 
-from channel import IllegalMove
-from tabletop.go_board import GoBoard, points
+from tabletop.go_board import GoBoard
 
 
 @functools.cache
@@ -56,13 +55,18 @@ def territories(board: GoBoard) -> tuple[int, int]:
 
 
 def legal_points(board: GoBoard, player: int) -> int:
-    """A point with a free neighbour is neither ko nor suicide, so only the others are tried."""
+    """A stone needs a free neighbour, an own group with a liberty to spare, or a capture."""
+    own, other = (board.white, board.black) if player else (board.black, board.white)
     empty = empty_points(board)
     legal = empty & beside(empty, board.size)
-    for point in points(empty & ~legal):
-        try:
-            board.place(point, player)
-        except IllegalMove:
-            continue
-        legal |= 1 << point
-    return legal
+    for liberties in _liberties(own, empty, board.size):
+        if liberties.bit_count() > 1:
+            legal |= liberties
+    for liberties in _liberties(other, empty, board.size):
+        if liberties.bit_count() == 1:
+            legal |= liberties
+    return legal & ~(1 << board.ko)
+
+
+def _liberties(stones: int, empty: int, size: int) -> list[int]:
+    return [beside(group, size) & empty for group in groups(stones, size)]
