@@ -18,9 +18,8 @@ from aiohttp import web
 
 from benchmarks.programs import Bench, serving
 from benchmarks.rows import Row, Target
-from broadside.commands.serve import allow_many_connections
 from gsp.listening import listen
-from gsp.process import run_service
+from gsp.process import allow_many_connections, run_service
 from gsp.storage import open_store
 
 ACTION = {

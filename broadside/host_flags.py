@@ -10,6 +10,7 @@ from channel.engine import Policy
 from channel.errors import Malformed
 from channel.journal import default_datadir
 from gsp import FlagParser, SetupError
+from gsp.flags import whole_number
 
 _AUTOPILOT_SETTING = "SHIPS_AUTOPILOT"
 _SWITCH_WORDS = {
@@ -91,6 +92,4 @@ def player_name(text: str) -> str:
 
 
 def block_count(text: str) -> int:
-    if not (text.isascii() and text.isdigit() and len(text) <= 9 and int(text) > 0):
-        raise argparse.ArgumentTypeError(f"{text!r} is no number of blocks: give 1 or more")
-    return int(text)
+    return whole_number(text, f"{text!r} is no number of blocks: give 1 or more", least=1)

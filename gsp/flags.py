@@ -80,6 +80,13 @@ def port_number(text: str) -> int:
     return int(text)
 
 
+def whole_number(text: str, refusal: str, least: int = 0) -> int:
+    """For an argparse type that counts something, in up to nine digits."""
+    if not (text.isascii() and text.isdigit() and len(text) <= 9 and int(text) >= least):
+        raise argparse.ArgumentTypeError(refusal)
+    return int(text)
+
+
 def seconds(text: str) -> float:
     """The argparse type of an interval."""
     try:

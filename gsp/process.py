@@ -3,8 +3,10 @@
 import asyncio
 import gc
 import logging
+import resource
 import signal
 from collections.abc import Awaitable, Callable
+from contextlib import suppress
 
 import uvloop
 
@@ -18,6 +20,13 @@ def run_service(service: Callable[[], Awaitable[object]]) -> int:
     gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
     run_until_signal(service)
     return 0
+
+
+def allow_many_connections() -> None:
+    """Each holds a descriptor, and the usual soft limit is 1,024."""
+    _, most = resource.getrlimit(resource.RLIMIT_NOFILE)
+    with suppress(ValueError, OSError):  # macOS names a hard limit that it does not grant.
+        resource.setrlimit(resource.RLIMIT_NOFILE, (most, most))
 
 
 def run_until_signal(work: Callable[[], Awaitable[object]]) -> bool:

@@ -2,13 +2,11 @@
 
 import argparse
 import asyncio
-import resource
-from contextlib import suppress
 from dataclasses import fields
 
 from channel.relay import Limits, running_relay
 from gsp.flags import port_number
-from gsp.process import run_service
+from gsp.process import allow_many_connections, run_service
 
 DEFAULT_PORT = 32500
 
@@ -37,7 +35,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> int:
     limits = Limits(**{limit.name: getattr(args, limit.name) for limit in fields(Limits)})
-    _allow_many_connections()
+    allow_many_connections()
     return run_service(lambda: _serve(args.port, args.host, limits))
 
 
@@ -45,10 +43,3 @@ async def _serve(port: int, host: str, limits: Limits) -> None:
     async with running_relay(port, host, limits) as relay:
         print(f"The relay is listening at {relay.url}", flush=True)
         await asyncio.Future()
-
-
-def _allow_many_connections() -> None:
-    """Each waiting receiver holds a file, and the usual soft limit is 1,024 of them."""
-    _, hard = resource.getrlimit(resource.RLIMIT_NOFILE)
-    with suppress(ValueError, OSError):
-        resource.setrlimit(resource.RLIMIT_NOFILE, (hard, hard))

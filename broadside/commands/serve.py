@@ -1,9 +1,8 @@
 """`broadside serve`: the page and the Game API on a port, with the chain behind them."""
 
 import argparse
-import resource
 from collections.abc import Iterator
-from contextlib import closing, contextmanager, suppress
+from contextlib import closing, contextmanager
 from pathlib import Path
 
 import platformdirs
@@ -16,10 +15,10 @@ from broadside.page import page_routes
 from broadside.referees import ChainSettings, lobby_routes, running_referees
 from broadside.referees.flags import add_chain_flags, chain_settings
 from gsp.errors import SetupError
-from gsp.flags import port_number
+from gsp.flags import port_number, whole_number
 from gsp.listening import check_port, listen
 from gsp.locks import try_lock
-from gsp.process import first_of, run_service
+from gsp.process import allow_many_connections, first_of, run_service
 
 DEFAULT_PORT = 8080
 
@@ -111,13 +110,6 @@ def _claimed(datadir: Path) -> Iterator[None]:
         lock.release()
 
 
-def allow_many_connections() -> None:
-    """Each listener holds a descriptor, and the usual soft limit is about a thousand."""
-    _, most = resource.getrlimit(resource.RLIMIT_NOFILE)
-    with suppress(ValueError, OSError):  # macOS names a hard limit that it does not grant.
-        resource.setrlimit(resource.RLIMIT_NOFILE, (most, most))
-
-
 def _public_url(text: str) -> URL:
     if (url := web_url(text)) is None or set(url.path) & set("{}"):
         raise argparse.ArgumentTypeError(
@@ -135,6 +127,4 @@ def _origin(text: str) -> str:
 
 
 def _rate(text: str) -> int:
-    if not (text.isascii() and text.isdigit() and len(text) < 10):
-        raise argparse.ArgumentTypeError("give a whole number of requests a second, or 0 for any")
-    return int(text)
+    return whole_number(text, "give a whole number of requests a second, or 0 for any")

@@ -13,7 +13,7 @@ from channel.journal import default_datadir
 from channel.keys import Network
 from channel.player import Player
 from channel.tower import Terms, Tower, running_tower, serve_tower
-from gsp.flags import port_number
+from gsp.flags import port_number, whole_number
 from gsp.process import first_of, run_service
 from ships.player import ships_player
 
@@ -123,6 +123,4 @@ def _watch(text: str) -> tuple[str, str | None]:
 
 
 def _count(text: str) -> int:
-    if not (text.isascii() and text.isdigit() and len(text) <= 9):
-        raise argparse.ArgumentTypeError(f"{text!r} is no limit: give 0 or more")
-    return int(text)
+    return whole_number(text, f"{text!r} is no limit: give 0 or more")

@@ -7,6 +7,7 @@ from broadside.host_flags import block_count
 from broadside.referees.opening import ChainSettings, RealChain
 from broadside.rule_sets import add_rules_flag, named_rules
 from gsp import SetupError
+from gsp.flags import whole_number
 
 _REAL_CHAIN = {
     "xaya_rpc_url": "the node: http://USER:PASSWORD@HOST:PORT[/wallet/W]",
@@ -103,6 +104,4 @@ def _seconds(text: str) -> float:
 
 
 def _count(text: str) -> int:
-    if not (text.isascii() and text.isdigit() and len(text) < 10):
-        raise argparse.ArgumentTypeError("give a whole number of games")
-    return int(text)
+    return whole_number(text, "give a whole number of games")
