@@ -19,7 +19,7 @@ from typing import NamedTuple, TypeVar
 from urllib.parse import urlsplit
 
 from gsp import Json
-from regtest.xayad import running_xayad
+from regtest.xayad import free_ports, running_xayad
 from ships.rules import STATEMENT, ShipsRules
 
 _Result = TypeVar("_Result")
@@ -111,8 +111,7 @@ def wait_for(what: str, look: Callable[[], _Result], pause: float = 0.01) -> _Re
 @contextmanager
 def serving(bench: Bench, *command: Path | str | None) -> Iterator[Client]:
     """Run a server until the context ends. Its last argument is the flag that takes a port."""
-    with socket.create_server(("127.0.0.1", 0)) as probe:
-        port = probe.getsockname()[1]
+    [port] = free_ports(1)
     home = bench.directory()
     settings = {"SHIPS_RULES": bench.rules.name, "XDG_DATA_HOME": home, "GLOG_log_dir": home}
     with (home / "output").open("wb") as output:

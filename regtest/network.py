@@ -10,6 +10,7 @@ from channel.engine import Policy
 from channel.relay import running_relay
 from gsp import Game, Settings, running_gsp
 from regtest.node import Node, running_node
+from regtest.node.running import local_url
 
 
 @dataclass(frozen=True)
@@ -39,5 +40,5 @@ async def running_network(datadir: Path, *games: Game) -> AsyncIterator[LocalNet
         for game in games:
             settings = Settings(node.url, datadir / "gsp", rpc_port=0)
             gsp = await stack.enter_async_context(running_gsp(game, settings))
-            gsp_urls[game.game_id] = f"http://127.0.0.1:{gsp.port}"
+            gsp_urls[game.game_id] = local_url(gsp.port)
         yield LocalNetwork(node, relay.url, gsp_urls)

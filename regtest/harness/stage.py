@@ -21,6 +21,7 @@ from regtest.harness.chain import Chain, Witness
 from regtest.harness.expecting import until
 from regtest.harness.processes import ProcessActor
 from regtest.node import running_node
+from regtest.node.running import local_url
 from regtest.xayad import running_xayad
 
 _Cast = TypeVar("_Cast", bound=Actor[Any])
@@ -139,7 +140,7 @@ async def running_stage(
         gsp = await enter(
             running_gsp(witness.game, Settings(node_url, scratch / "gsp", rpc_port=0))
         )
-        gsp_url, relay = f"http://127.0.0.1:{gsp.port}", await enter(running_relay())
+        gsp_url, relay = local_url(gsp.port), await enter(running_relay())
         clients = (
             await enter(RpcClient(node_url, version=1)),
             await enter(RpcClient(gsp_url, label="GSP")),

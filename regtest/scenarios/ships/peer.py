@@ -12,6 +12,7 @@ from gsp.rpc_client import RpcClient, RpcUnavailable
 from regtest.harness.actors import Actor
 from regtest.harness.expecting import until
 from regtest.harness.processes import running_child
+from regtest.node.running import local_url
 from regtest.xayad import free_ports
 from ships.board import Board
 from ships.fleet import board_text
@@ -74,7 +75,7 @@ class Peer(Actor[Board]):
         }
         enter = stack.enter_async_context
         self._child = await enter(running_child(command, settings.datadir, environment))
-        self._rpc = await enter(RpcClient(f"http://127.0.0.1:{port}", label="peer"))
+        self._rpc = await enter(RpcClient(local_url(port), label="peer"))
 
     async def show(self) -> Json:
         async def look() -> Json:

@@ -9,7 +9,7 @@ from regtest.scenarios.catalogue import Options, Scenario
 from regtest.scenarios.ships.sea import CONCEDED, UNCONCEDED, Sailor, Sea, fleet_of
 from ships.chain import ships_game
 from ships.fleet import cell_name, random_fleet, read_board
-from ships.fleet.bitboard import cells_of
+from ships.fleet.bitboard import first_cell
 from ships.player import Shoot, ships_player
 
 _IMPATIENT = Policy(concede_seconds=0.2)
@@ -50,7 +50,7 @@ async def abort(sea: Sea) -> None:
 
 async def lie_about_a_hit(sea: Sea) -> None:
     fleet = random_fleet()
-    denied = min(cells_of(fleet))
+    denied = first_cell(fleet)
     alice, bob = await sea.stage.actor("alice"), await sea.rogue("bob", fleet, 1 << denied)
     await sea.begin(alice, bob)
     sea.tell(f"alice hits a ship on {cell_name(denied)}, and bob calls it a miss.")
@@ -133,7 +133,7 @@ async def crash_and_resume(sea: Sea) -> None:
     await alice.stop()
     sea.tell(f"alice's daemon, process {alice.child.process.pid}, gets SIGKILL in mid-game.")
 
-    await bob.order(Shoot(min(cells_of(fleet))))
+    await bob.order(Shoot(first_cell(fleet)))
     sea.tell("bob fires at one of her ships, and waits.")
     await alice.start()
     expect(await fleet_of(alice), fleet, "alice's fleet after the crash")

@@ -11,7 +11,7 @@ from regtest.scenarios.ships.peer import Peer
 from regtest.scenarios.ships.rogue import Rogue
 from ships.board import Board, Phase
 from ships.fleet import ALL_CELLS, FLEET_CELLS, best_shot, random_fleet, read_board
-from ships.fleet.bitboard import cells_of
+from ships.fleet.bitboard import first_cell
 from ships.player import SetFleet, Shoot
 
 Sailor = Actor[Board]
@@ -106,7 +106,7 @@ class Sea:
     async def _aim(self, seat: int, board: Board, cells: int) -> None:
         guessed, hits = board.answered_by(1 - seat)
         left = cells & ~guessed
-        cell = min(cells_of(left)) if left else best_shot(guessed, hits)
+        cell = first_cell(left) if left else best_shot(guessed, hits)
         await self._sailors[seat].order(Shoot(cell))
 
     async def _next_shooter(self) -> tuple[int, Board] | None:
