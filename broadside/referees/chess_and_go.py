@@ -14,7 +14,7 @@ from channel import BadCommand, Host, PeerFault
 from channel.daemon.driver import SeatDriver
 from tabletop import Challenges, Offer, Session, Table, open_session, play_seat
 from tabletop.table import Act, Turn
-from tabletop.terms import CHESS, COLOURS
+from tabletop.terms import COLOURS
 from tabletop.view import show_move, show_table
 
 _ACCEPTANCE_BLOCKS = 40
@@ -134,10 +134,9 @@ class Tabletop(Plugin[Table]):
         for session in playing.values():
             if session.archived and "record" not in live.game.memo:
                 record = await session.record()
-                suffix = "pgn" if self.kind == CHESS else "sgf"
                 with live.game.transaction():
                     live.game.remember({"record": record})
-                    live.show(record=f"{self.kind}-{session.game_id[:8]}.{suffix}")
+                    live.show(record=f"{self.kind}-{session.game_id[:8]}{session.archived.suffix}")
 
     async def move(self, live: LiveGame[Table], chair: Chair, action: Json) -> None:
         if action.get("type") != "move":

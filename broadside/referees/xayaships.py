@@ -81,7 +81,7 @@ class Xayaships(Plugin[Board]):
                 if _fleet_of(seat) is None:
                     await seat.order(SetFleet(fleets.read_board(chair.private["fleet"])))
                 chair.note(undelivered=False)
-            if seat.position is not None and not chair.notes.get("undelivered"):
+            if seat.position is not None:
                 # The engine picks one in an emergency, and drops one that a reorg has exposed.
                 fleet = _fleet_of(seat)
                 chair.tell(fleet=fleet and fleets.board_text(fleet))
