@@ -14,11 +14,7 @@ from broadside.console.screen import Screen
 from gsp import FlagParser
 from tests.support.waiting import until
 
-FLEET = "xxxx....\n........\nxxx.xxx.\n........\nxx.xx.xx\n........\nxx......\n........\n"
 ALL_CELLS = [f"{column}{row}" for row in range(1, 9) for column in "abcdefgh"]
-FLEET_CELLS = [
-    cell for cell, mark in zip(ALL_CELLS, FLEET.replace("\n", ""), strict=True) if mark == "x"
-]
 
 
 class Terminal:

@@ -3,7 +3,6 @@
 import base64
 import hashlib
 import json
-from collections import Counter
 from contextlib import AsyncExitStack
 from itertools import count
 
@@ -38,7 +37,6 @@ class FakeNode:
         self.active = [GENESIS]
         self.mempool = []
         self.tracked = False
-        self.calls = Counter()
         self.requested_from = []
         self.port = 0
         self._hashes = (hashlib.sha256(f"{seed}{n}".encode()).hexdigest() for n in count())
@@ -118,7 +116,6 @@ class FakeNode:
         basic = "Basic " + base64.b64encode(self.credentials.encode()).decode()
         if request.headers.get("Authorization") != basic:
             return web.Response(status=401)
-        self.calls[call["method"]] += 1
         params, reply = call.get("params", []), {"result": None, "error": None, "id": call["id"]}
         try:
             if self.starting:

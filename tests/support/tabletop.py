@@ -9,18 +9,15 @@ import chess
 import pytest
 
 from channel import REGTEST, Channel, Pairing, Participant, moves, running_host
-from channel.keys import Key
 from channel.proofs import make_step, opening_proof, shortest
 from gsp.testing import LocalChain
 from regtest.network import running_network
 from tabletop import RULES, Challenges, Offer, TabletopPlayer, open_session, tabletop_game
 from tabletop.rules import seating
 from tabletop.table import Act, Turn, fingerprint
+from tests.support.ships import ADDRESSES, KEYS, NAMES
 from tests.support.waiting import until
 
-NAMES = ("alice", "bob")
-KEYS = (Key(b"\1" * 32), Key(b"\2" * 32))
-ADDRESSES = tuple(key.address(REGTEST) for key in KEYS)
 FOOLS_MATE = "f2f3 e7e5 g2g4 d8h4"
 
 

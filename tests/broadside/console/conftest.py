@@ -9,7 +9,8 @@ from regtest.network import running_network
 from regtest.node import mine_automatically
 from ships.chain import ships_game
 from ships.rules import DECLARATION
-from tests.support.console import FLEET, Terminal
+from tests.support.console import Terminal
+from tests.support.referees import FLEET
 
 
 @pytest.fixture

@@ -13,7 +13,8 @@ from ships.autoplay import play_seat
 from ships.board import Phase
 from ships.player import ShipsPlayer
 from ships.rules import DECLARATION
-from tests.support.console import ALL_CELLS, FLEET, FLEET_CELLS
+from tests.support.console import ALL_CELLS
+from tests.support.referees import FLEET, SHIP_CELLS
 from tests.support.waiting import until
 
 PLAY = [sys.executable, "-m", "broadside", "play"]
@@ -53,10 +54,10 @@ async def test_friends_play_on_when_the_first_terminal_leaves(start, fleet_file)
     guest = start(*invitation, "--fleet", fleet_file)
     await guest.shows("friend plays Xayaships against player")
     await host.interrupt()
-    back = start("play", script=FLEET_CELLS)
+    back = start("play", script=[cell.lower() for cell in SHIP_CELLS])
     guest.type(*ALL_CELLS)
     output = await back.ended()
-    assert re.findall(r"You shoot at (..): hit", output) == [cell.upper() for cell in FLEET_CELLS]
+    assert re.findall(r"You shoot at (..): hit", output) == SHIP_CELLS
     assert "You win! The GSP says that player won" in output
     assert "You lose." in await guest.ended()
 
